@@ -1,0 +1,7 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from pwlflow.model.numbers import Indices, Mask
+
+def reach(origin: Indices, target: Indices, seeds: Mask, /) -> NDArray[np.uint8]:
+    """1 for each node that the arcs ``origin -> target`` lead to from a seed, seeds included."""

@@ -1,0 +1,22 @@
+// The integer types of the exact kernels.
+#pragma once
+
+#include <cstdint>
+#include <type_traits>
+
+namespace pwlflow {
+
+using Index = std::int32_t;
+using Wide = __int128;
+
+inline constexpr Index kNone = -1;
+
+// The largest value of a type. Widths are chosen so that no real quantity reaches it.
+template <class Number>
+inline constexpr Number kInfinite = ((Number{1} << (8 * sizeof(Number) - 2)) - 1) * 2 + 1;
+
+// How numbers travel between Python and a kernel that computes with `Number`.
+template <class Number>
+using Stored = std::conditional_t<sizeof(Number) == sizeof(Wide), Wide, std::int64_t>;
+
+}  // namespace pwlflow

@@ -1,0 +1,1 @@
+"""Problems and answers as data, with their validation. Imports nothing else of pwlflow."""

@@ -1,0 +1,254 @@
+"""The single-commodity problem, as users build and inspect it."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pwlflow.model.errors import ArcError, InputError
+from pwlflow.model.from_python import as_vector, to_decimals, to_indices
+from pwlflow.model.labels import Labels
+from pwlflow.model.limits import require_size
+from pwlflow.model.numbers import Indices, Integers, Mask, exact_sum, to_array, to_floats
+from pwlflow.model.scaled import ScaledNetwork, assemble
+
+
+class Network:
+    """An immutable minimum-cost flow problem with convex piecewise-linear arc costs.
+
+    Build one with `from_arrays`, `from_arcs`, `from_segments` or `pwlflow.read`. Nodes and arcs
+    count from 0, and supplies are positive at sources.
+    """
+
+    __slots__ = ("_labels", "_scaled", "_terminals")
+    _scaled: ScaledNetwork
+    _labels: Labels
+    _terminals: tuple[int, int] | None  # the source and sink of a maximum-flow problem
+
+    def __init__(self) -> None:
+        raise TypeError("build a Network with from_arrays, from_arcs, from_segments or read")
+
+    @classmethod
+    def _wrap(
+        cls, scaled: ScaledNetwork, labels: Labels, terminals: tuple[int, int] | None = None
+    ) -> Self:
+        network = object.__new__(cls)
+        network._scaled, network._labels, network._terminals = scaled, labels, terminals
+        return network
+
+    @classmethod
+    def from_arrays(
+        cls,
+        tail: Any,
+        head: Any,
+        *,
+        cost: Any = 0,
+        capacity: Any = math.inf,
+        lower: Any = 0,
+        supply: Any = None,
+        names: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """A network with linear costs. `cost`, `capacity` and `lower` may be single numbers.
+
+        There is a node for each entry of `supply` or `names`, or else up to the largest index.
+        """
+        tails = to_indices(tail, "tail")
+        ends = {"capacity": as_vector(capacity, "capacity", len(tails))}
+        slopes = {"cost": as_vector(cost, "cost", len(tails))}
+        return cls._build(tails, head, None, ends, slopes, lower, supply, names)
+
+    @classmethod
+    def from_segments(
+        cls,
+        tail: Any,
+        head: Any,
+        *,
+        offset: Any,
+        end: Any,
+        slope: Any,
+        lower: Any = 0,
+        supply: Any = None,
+        names: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """A network whose arc ``a`` has the segments ``offset[a]:offset[a + 1]``.
+
+        Flow up to a segment's `end` costs its `slope` a unit. An arc's last end is its capacity.
+        """
+        tails = to_indices(tail, "tail")
+        offsets = to_indices(offset, "offset", len(tails) + 1)
+        ends = {"end": as_vector(end, "end")}
+        slopes = {"slope": as_vector(slope, "slope", len(ends["end"]))}
+        return cls._build(tails, head, offsets, ends, slopes, lower, supply, names)
+
+    @classmethod
+    def from_arcs(
+        cls,
+        arcs: Iterable[Sequence[Any]],
+        *,
+        supply: Any = None,
+        names: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """A network of arcs ``(tail, head, [(end, slope), ...])``; a fourth item is `lower`."""
+        if not isinstance(arcs, Iterable):
+            raise InputError("arcs must be a sequence of (tail, head, [(end, slope), ...])")
+        tails, heads, lowers, ends, slopes, offset = [], [], [], [], [], [0]
+        for index, arc in enumerate(arcs):
+            try:
+                tail, head, segments, lower = (*arc, 0) if len(arc) == 3 else arc
+                for end, slope in segments:
+                    ends.append(end)
+                    slopes.append(slope)
+            except (TypeError, ValueError) as error:
+                cause = "expected (tail, head, [(end, slope), ...]) and perhaps a lower bound"
+                raise ArcError(index, cause) from error
+            tails.append(tail)
+            heads.append(head)
+            lowers.append(lower)
+            offset.append(len(ends))
+        return cls.from_segments(
+            tails,
+            heads,
+            offset=offset,
+            end=ends,
+            slope=slopes,
+            lower=lowers,
+            supply=supply,
+            names=names,
+        )
+
+    @classmethod
+    def _build(
+        cls,
+        tail: Indices,
+        head: Any,
+        offset: Indices | None,
+        ends: dict[str, NDArray[Any]],
+        slopes: dict[str, NDArray[Any]],
+        lower: Any,
+        supply: Any,
+        names: Iterable[Hashable] | None,
+    ) -> Self:
+        head = to_indices(as_vector(head, "head"), "head", len(tail))
+        labels = Labels(names=None if names is None else distinct_names(names))
+        num_nodes = None if labels.names is None else len(labels.names)
+        if supply is None:
+            supply = 0
+            if num_nodes is None:
+                num_nodes = int(max(tail.max(initial=-1), head.max(initial=-1))) + 1
+            require_size(num_nodes, len(tail), len(tail))
+        amounts = to_decimals(
+            {
+                "supply": as_vector(supply, "supply", num_nodes),
+                "lower": as_vector(lower, "lower", len(tail)),
+                **ends,
+            }
+        )
+        # Costs round up, so that rounding cannot turn a cycle of cost 0 into an endless gain.
+        costs = to_decimals(slopes, round_up=True)
+        supplies, lowers, end = amounts.arrays
+        scaled = assemble(
+            tail, head, supply=supplies, lower=lowers, end=end, slope=costs.arrays[0], offset=offset
+        )
+        if amounts.rounded:
+            forced = exact_sum(abs(scaled.supply)) + exact_sum(abs(scaled.lower))
+            tolerance = amounts.rounded + int(amounts.noise * forced)
+            scaled = replace(scaled, balance_tolerance=tolerance)
+        return cls._wrap(replace(scaled, exact=not (amounts.rounded or costs.rounded)), labels)
+
+    @property
+    def num_nodes(self) -> int:
+        return self._scaled.num_nodes
+
+    @property
+    def num_arcs(self) -> int:
+        return self._scaled.num_arcs
+
+    @property
+    def num_segments(self) -> int:
+        return self._scaled.num_segments
+
+    @property
+    def exact(self) -> bool:
+        """False if some of the numbers given were no short decimals, and so were rounded."""
+        return self._scaled.exact
+
+    @property
+    def names(self) -> tuple[Hashable, ...] | None:
+        return self._labels.names
+
+    @property
+    def tail(self) -> NDArray[np.int32]:
+        return read_only(self._scaled.tail)
+
+    @property
+    def head(self) -> NDArray[np.int32]:
+        return read_only(self._scaled.head)
+
+    @property
+    def supply(self) -> NDArray[Any]:
+        return read_only(to_array(self._scaled.supply, self._scaled.flow_places))
+
+    @property
+    def lower(self) -> NDArray[Any]:
+        return self._bounds(self._scaled.lower, self._scaled.no_lower, -math.inf)
+
+    @property
+    def capacity(self) -> NDArray[Any]:
+        return self._bounds(self._scaled.upper, self._scaled.no_upper, math.inf)
+
+    @property
+    def offset(self) -> NDArray[np.int32]:
+        """Arc ``a`` has the entries ``offset[a]:offset[a + 1]`` of `end` and `slope`."""
+        return read_only(self._scaled.offset)
+
+    @property
+    def end(self) -> NDArray[Any]:
+        endless = np.zeros(self.num_segments, np.bool_)
+        endless[self._scaled.offset[1:] - 1] = self._scaled.no_upper
+        return self._bounds(self._scaled.end, endless, math.inf)
+
+    @property
+    def slope(self) -> NDArray[Any]:
+        """The unit cost of each segment, which in a linear network is that of each arc."""
+        return read_only(to_array(self._scaled.slope, self._scaled.cost_places))
+
+    def _bounds(self, units: Integers, infinite: Mask, infinity: float) -> NDArray[Any]:
+        places = self._scaled.flow_places
+        if infinite.any():
+            return read_only(np.where(infinite, infinity, to_floats(units, places)))
+        return read_only(to_array(units, places))
+
+    def _arc_label(self, arc: int) -> str:
+        return self._labels.arc(arc, self._scaled.tail[arc], self._scaled.head[arc])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Network):
+            return NotImplemented
+        if (self.names, self._terminals) != (other.names, other._terminals):
+            return False
+        return self._scaled.same_numbers(other._scaled)
+
+    def __repr__(self) -> str:
+        segments = "" if self._scaled.is_linear else f", {self.num_segments:,} segments"
+        return f"<Network: {self.num_nodes:,} nodes, {self.num_arcs:,} arcs{segments}>"
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def distinct_names(names: Iterable[Hashable]) -> tuple[Hashable, ...]:
+    seen: dict[Hashable, None] = {}
+    try:
+        for name in names.tolist() if isinstance(names, np.ndarray) else names:
+            if name in seen:
+                raise InputError(f"two nodes have the name {name!r}")
+            seen[name] = None
+    except TypeError as error:
+        raise InputError("names must be a sequence of hashable values") from error
+    return tuple(seen)

@@ -1,0 +1,218 @@
+"""A network in whole units: the form that engines, checks and formats work on."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pwlflow.model.errors import ArcError, InputError
+from pwlflow.model.limits import require_size
+from pwlflow.model.numbers import (
+    Decimals,
+    Indices,
+    Integers,
+    Mask,
+    format_units,
+    holding,
+    magnitude,
+    require_digits,
+    times,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScaledNetwork:
+    """Flows count units of ``10**-flow_places``, and slopes units of ``10**-cost_places``.
+
+    Arc ``a`` owns the segments ``offset[a]:offset[a + 1]``, at least one. Its ends and slopes never
+    decrease, but may repeat. Infinity is no number: where `no_lower` or `no_upper` is set, the
+    arc's `lower` or last `end` is 0 and means nothing. `supply`, `lower` and `end` share one dtype.
+    """
+
+    tail: Indices
+    head: Indices
+    supply: Integers
+    lower: Integers
+    offset: Indices
+    end: Integers
+    slope: Integers
+    no_lower: Mask
+    no_upper: Mask
+    flow_places: int = 0
+    cost_places: int = 0
+    exact: bool = True  # False if the caller's numbers were rounded onto a grid
+    balance_tolerance: int = 0  # the total imbalance, in units, that such rounding can explain
+
+    @property
+    def num_nodes(self) -> int:
+        return len(self.supply)
+
+    @property
+    def num_arcs(self) -> int:
+        return len(self.tail)
+
+    @property
+    def num_segments(self) -> int:
+        return len(self.slope)
+
+    @property
+    def is_linear(self) -> bool:
+        return self.num_segments == self.num_arcs
+
+    @property
+    def upper(self) -> Integers:
+        """Each arc's capacity, or 0 where `no_upper` is set."""
+        return self.end if self.is_linear else self.end[self.offset[1:] - 1]
+
+    def segment_arcs(self) -> Indices:
+        """The arc that each segment belongs to."""
+        return np.repeat(np.arange(self.num_arcs, dtype=np.int32), np.diff(self.offset))
+
+    def segment_starts(self) -> Integers:
+        """Where each segment begins, or 0 for the first of an arc with `no_lower`."""
+        starts = np.roll(self.end, 1)
+        starts[self.offset[:-1]] = self.lower
+        return starts
+
+    def imbalance(self, flow: Integers) -> Integers:
+        """Each node's supply that `flow` leaves unsent: negative for unmet demand."""
+        used = np.flatnonzero(flow != 0)
+        amounts = flow[used]
+        bound = magnitude(amounts) * len(used) + magnitude(self.supply)
+        left, amounts = np.array(holding(self.supply, bound)), holding(amounts, bound)
+        np.subtract.at(left, self.tail[used], amounts)
+        np.add.at(left, self.head[used], amounts)
+        return left
+
+    def with_places(self, flow_places: int, cost_places: int) -> "ScaledNetwork":
+        """The same network in units at least as fine."""
+        factor = 10 ** (flow_places - self.flow_places)
+        largest = max(1, *map(magnitude, (self.supply, self.lower, self.end))) * factor
+        return replace(
+            self,
+            supply=holding(self.supply, largest) * factor,
+            lower=holding(self.lower, largest) * factor,
+            end=holding(self.end, largest) * factor,
+            slope=times(self.slope, 10 ** (cost_places - self.cost_places)),
+            flow_places=flow_places,
+            cost_places=cost_places,
+            balance_tolerance=self.balance_tolerance * factor,
+        )
+
+    def same_numbers(self, other: "ScaledNetwork") -> bool:
+        places = max(self.flow_places, other.flow_places), max(self.cost_places, other.cost_places)
+        ours, theirs = vars(self.with_places(*places)), vars(other.with_places(*places))
+        arrays = [name for name, value in ours.items() if isinstance(value, np.ndarray)]
+        return all(np.array_equal(ours[name], theirs[name]) for name in arrays)
+
+
+def assemble(
+    tail: Indices,
+    head: Indices,
+    *,
+    supply: Decimals,
+    lower: Decimals,
+    end: Decimals,
+    slope: Decimals,
+    offset: Indices | None = None,
+) -> ScaledNetwork:
+    """Validates the parts of a network and takes them over, without copying.
+
+    Without `offset` each arc has one segment. A fault in an arc raises `ArcError`.
+    """
+    num_arcs = len(tail)
+    require_size(len(supply), num_arcs, len(slope))
+    if offset is None:
+        offset = np.arange(num_arcs + 1, dtype=np.int32)
+    _require_shapes(tail, head, offset, lower, end, slope)
+    _require_nodes(tail, head, len(supply))
+    _require_finite(offset, supply, lower, end, slope)
+
+    places = max(supply.places, lower.places, end.places)
+    amounts = [numbers.with_places(places) for numbers in (supply, lower, end)]
+    for numbers in amounts:
+        require_digits(numbers, "supplies and bounds")
+    require_digits(slope, "costs")
+    largest = max(magnitude(numbers.units) for numbers in amounts)
+    supply_units, lower_units, end_units = (
+        np.ascontiguousarray(holding(numbers.units, largest)) for numbers in amounts
+    )
+    nowhere = np.zeros(num_arcs, np.bool_)
+    network = ScaledNetwork(
+        tail=np.ascontiguousarray(tail, np.int32),
+        head=np.ascontiguousarray(head, np.int32),
+        supply=supply_units,
+        lower=lower_units,
+        offset=np.ascontiguousarray(offset, np.int32),
+        end=end_units,
+        slope=np.ascontiguousarray(holding(slope.units, magnitude(slope.units))),
+        no_lower=nowhere if lower.infinite is None else lower.infinite != 0,
+        no_upper=nowhere if end.infinite is None else end.infinite[offset[1:] - 1] != 0,
+        flow_places=places,
+        cost_places=slope.places,
+    )
+    _require_order(network)
+    return network
+
+
+def _first(mask: Mask) -> int | None:
+    return int(mask.argmax()) if mask.any() else None
+
+
+def _arc_of(offset: Indices, segment: int) -> int:
+    return int(np.searchsorted(offset, segment, side="right")) - 1
+
+
+def _require_shapes(
+    tail: Indices, head: Indices, offset: Indices, lower: Decimals, end: Decimals, slope: Decimals
+) -> None:
+    if not len(tail) == len(head) == len(lower) == len(offset) - 1:
+        raise InputError("tail, head and lower need one entry an arc, and offset one more")
+    if offset[0] != 0 or not offset[-1] == len(end) == len(slope):
+        raise InputError("offset must run from 0 to the number of segments in end and slope")
+    if (arc := _first(offset[1:] <= offset[:-1])) is not None:
+        raise ArcError(arc, "it has no segment")
+
+
+def _require_nodes(tail: Indices, head: Indices, num_nodes: int) -> None:
+    for name, nodes in (("tail", tail), ("head", head)):
+        if (arc := _first((nodes < 0) | (nodes >= num_nodes))) is not None:
+            raise ArcError(arc, f"its {name} {nodes[arc]} is not among the {num_nodes} nodes")
+
+
+def _require_finite(
+    offset: Indices, supply: Decimals, lower: Decimals, end: Decimals, slope: Decimals
+) -> None:
+    if supply.infinite is not None and (node := _first(supply.infinite != 0)) is not None:
+        raise InputError(f"the supply of node {node} is infinite")
+    if slope.infinite is not None and (segment := _first(slope.infinite != 0)) is not None:
+        raise ArcError(_arc_of(offset, segment), "its cost is infinite; leave a forbidden arc out")
+    if lower.infinite is not None and (arc := _first(lower.infinite > 0)) is not None:
+        raise ArcError(arc, "its lower bound is +inf")
+    if end.infinite is not None:
+        misplaced = end.infinite != 0
+        misplaced[offset[1:] - 1] = end.infinite[offset[1:] - 1] < 0
+        if (segment := _first(misplaced)) is not None:
+            cause = "only its capacity, the last end, may be infinite, and only +inf"
+            raise ArcError(_arc_of(offset, segment), cause)
+
+
+def _require_order(network: ScaledNetwork) -> None:
+    offset = network.offset
+    starts = network.lower if network.is_linear else network.segment_starts()
+    backwards = network.end < starts
+    backwards[offset[:-1][network.no_lower]] = False
+    backwards[offset[1:][network.no_upper] - 1] = False
+    if (segment := _first(backwards)) is not None:
+        arc = _arc_of(offset, segment)
+        end, start = (format_units(x[segment], network.flow_places) for x in (network.end, starts))
+        what = "capacity" if segment == offset[arc + 1] - 1 else "segment end"
+        before = "its lower bound" if segment == offset[arc] else "the end before it,"
+        raise ArcError(arc, f"its {what} {end} is below {before} {start}")
+    if network.is_linear:
+        return
+    falls = network.slope[1:] < network.slope[:-1]
+    falls[offset[1:-1] - 1] = False
+    if (segment := _first(falls)) is not None:
+        high, low = (format_units(x, network.cost_places) for x in network.slope[segment:][:2])
+        cause = f"its slope falls from {high} to {low}, so the cost is not convex"
+        raise ArcError(_arc_of(offset, segment), cause)
