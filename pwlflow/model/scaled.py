@@ -40,7 +40,7 @@ class ScaledNetwork:
     flow_places: int = 0
     cost_places: int = 0
     exact: bool = True  # False if the caller's numbers were rounded onto a grid
-    balance_tolerance: int = 0  # the total imbalance, in units, that such rounding can explain
+    balance_tolerance: int = 0  # the units that may go undelivered because of such rounding
 
     @property
     def num_nodes(self) -> int:
@@ -72,16 +72,6 @@ class ScaledNetwork:
         starts = np.roll(self.end, 1)
         starts[self.offset[:-1]] = self.lower
         return starts
-
-    def imbalance(self, flow: Integers) -> Integers:
-        """Each node's supply that `flow` leaves unsent: negative for unmet demand."""
-        used = np.flatnonzero(flow != 0)
-        amounts = flow[used]
-        bound = magnitude(amounts) * len(used) + magnitude(self.supply)
-        left, amounts = np.array(holding(self.supply, bound)), holding(amounts, bound)
-        np.subtract.at(left, self.tail[used], amounts)
-        np.add.at(left, self.head[used], amounts)
-        return left
 
     def with_places(self, flow_places: int, cost_places: int) -> "ScaledNetwork":
         """The same network in units at least as fine."""

@@ -1,0 +1,42 @@
+"""Runs an engine on a network whose supplies may not balance, or balance only nearly."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pwlflow.model.answer import Answer
+from pwlflow.model.numbers import exact_sum
+from pwlflow.model.run import Run
+from pwlflow.model.scaled import ScaledNetwork
+from pwlflow.model.status import Status
+
+
+def solve_balanced(
+    network: ScaledNetwork, run: Run, name: str, solve: Callable[[ScaledNetwork], Answer]
+) -> Answer:
+    """Rounded data may miss feasibility by a hair; then the supplies give way by that much."""
+    total = exact_sum(network.supply)
+    if abs(total) > network.balance_tolerance:
+        everything = np.arange(network.num_nodes, dtype=np.int32)
+        details = {"note": "the supplies do not balance, so the engine did not need to run"}
+        return Answer(Status.INFEASIBLE, name, cut_nodes=everything, details=details)
+    if not network.balance_tolerance:
+        return solve(network)
+
+    from pwlflow.engines.cuts import blocked_nodes, unsent_supply
+    from pwlflow.engines.simplex import fullest_flow
+
+    supply = network.supply.copy()
+    supply[abs(supply).argmax()] -= total
+    answer = solve(replace(network, supply=supply))
+    if answer.status is not Status.INFEASIBLE:
+        return answer
+    flow = fullest_flow(network, run)
+    if flow is None:
+        return Answer(Status.LIMIT, name, answer.iterations)
+    unsent = unsent_supply(network, flow)
+    surplus, shortage = (exact_sum(np.maximum(side, 0)) for side in (unsent, -unsent))
+    if max(surplus, shortage) > network.balance_tolerance:
+        return replace(answer, cut_nodes=blocked_nodes(network, flow))
+    return solve(replace(network, supply=(network.supply - unsent).astype(supply.dtype)))
