@@ -1,0 +1,77 @@
+"""Checks that a set of nodes proves infeasibility, and explains it."""
+
+import numpy as np
+
+from pwlflow.checks import ProofError
+from pwlflow.model.labels import shorten
+from pwlflow.model.network import Network
+from pwlflow.model.numbers import Indices, Mask, exact_sum, format_number, to_number
+from pwlflow.model.solution import Cut
+
+
+def check_cut(network: Network, nodes: Indices) -> Cut:
+    """The cut that `nodes` are one side of, seen from its smaller side, if it blocks."""
+    scaled = network._scaled
+    if ((nodes < 0) | (nodes >= scaled.num_nodes)).any():
+        raise ProofError("the cut names a node that does not exist")
+    inside = np.zeros(scaled.num_nodes, np.bool_)
+    inside[nodes] = True
+    for side in sorted([inside, ~inside], key=np.count_nonzero):
+        for outward in (False, True):
+            if (cut := _blocking_cut(network, side, outward)) is not None:
+                return cut
+    raise ProofError("the arcs of the cut can carry all that its nodes must send or receive")
+
+
+def explain_cut(network: Network, cut: Cut) -> str:
+    scaled = network._scaled
+    if len(cut.nodes) == scaled.num_nodes:
+        supply, demand = (
+            format_number(to_number(exact_sum(np.maximum(amounts, 0)), scaled.flow_places))
+            for amounts in (scaled.supply, -scaled.supply)
+        )
+        return f"total supply is {supply}, but total demand is {demand}"
+
+    one = len(cut.nodes) == 1
+    inside = np.zeros(scaled.num_nodes, np.bool_)
+    inside[cut.nodes] = True
+    along = cut.arcs[inside[scaled.tail[cut.arcs]] == cut.outward]
+    capacity = to_number(exact_sum(scaled.upper[along]), scaled.flow_places)
+    forced = capacity - cut.limit
+
+    sends = cut.outward == (cut.amount >= 0)
+    verb = ("supplies" if one else "supply") if sends else ("needs" if one else "need")
+    text = f"{network._labels.nodes(cut.nodes.tolist())} {verb} {format_number(abs(cut.amount))}"
+    if forced:
+        way = "in" if cut.outward == (forced > 0) else "out"
+        bounds = f"force {format_number(forced)}" if forced > 0 else f"let {format_number(-forced)}"
+        text += f" and lower bounds {bounds} {way}"
+    direction = "outgoing" if cut.outward else "incoming"
+    if not along.size:
+        return f"{text}, but {'it has' if one else 'they have'} no {direction} arc"
+    carry = "arc carries" if len(along) == 1 else "arcs carry"
+    listed = shorten([network._arc_label(arc) for arc in along[:4]], len(along))
+    return (
+        f"{text}, but {'its' if one else 'their'} {len(along):,} {direction} {carry} "
+        f"at most {format_number(capacity)}: {listed}"
+    )
+
+
+def _blocking_cut(network: Network, inside: Mask, outward: bool) -> Cut | None:
+    scaled = network._scaled
+    leaving = inside[scaled.tail] & ~inside[scaled.head]
+    entering = inside[scaled.head] & ~inside[scaled.tail]
+    along, against = (leaving, entering) if outward else (entering, leaving)
+    if scaled.no_upper[along].any() or scaled.no_lower[against].any():
+        return None
+    amount = exact_sum(scaled.supply[inside]) * (1 if outward else -1)
+    limit = exact_sum(scaled.upper[along]) - exact_sum(scaled.lower[against])
+    if amount - limit <= scaled.balance_tolerance:
+        return None
+    return Cut(
+        nodes=np.flatnonzero(inside).astype(np.int32),
+        arcs=np.flatnonzero(along | (against & (scaled.lower != 0))).astype(np.int32),
+        outward=outward,
+        amount=to_number(amount, scaled.flow_places),
+        limit=to_number(limit, scaled.flow_places),
+    )

@@ -1,0 +1,125 @@
+"""Checks in exact arithmetic that a flow is feasible and that prices prove it optimal."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pwlflow.checks import ProofError
+from pwlflow.model.network import Network
+from pwlflow.model.numbers import (
+    Integers,
+    exact_dot,
+    exact_sum,
+    format_units,
+    holding,
+    magnitude,
+    narrowed,
+)
+from pwlflow.model.scaled import ScaledNetwork
+
+_ARCS_PER_BATCH = 1 << 15  # keeps temporary arrays in the cache
+
+
+def check_feasible(network: Network, flow: Integers) -> None:
+    """`flow`, in units, keeps every bound and balances every node."""
+    scaled = network._scaled
+    _require_integers(flow, scaled.num_arcs, "flow")
+    upper = scaled.upper
+    for outside, bounds, fault in (
+        ((flow < scaled.lower) & ~scaled.no_lower, scaled.lower, "below its lower bound"),
+        ((flow > upper) & ~scaled.no_upper, upper, "above its capacity"),
+    ):
+        if outside.any():
+            arc = int(outside.argmax())
+            amount, bound = (format_units(x[arc], scaled.flow_places) for x in (flow, bounds))
+            raise ProofError(f"{network._arc_label(arc)} carries {amount}, {fault} {bound}")
+
+    sent = net_outflow(scaled, flow)
+    error = abs(sent - scaled.supply)
+    if exact_sum(error) > 2 * scaled.balance_tolerance:  # each unit unsent is also a unit unmet
+        node = int(error.argmax())
+        net, due = (format_units(x[node], scaled.flow_places) for x in (sent, scaled.supply))
+        raise ProofError(f"{network._labels.nodes([node])} sends {net}, but its supply is {due}")
+
+
+def check_optimal(network: Network, flow: Integers, price: Integers) -> None:
+    """`flow` is feasible, and no arc would gain by carrying more or less at these prices."""
+    check_feasible(network, flow)
+    scaled = network._scaled
+    _require_integers(price, scaled.num_nodes, "price")
+    price, upper = narrowed(price), scaled.upper
+    for arcs in _batches(scaled.num_arcs):
+        amount = flow[arcs]
+        rise = price.take(scaled.head[arcs]) - price.take(scaled.tail[arcs])
+        next_unit = scaled.slope[segment_at(scaled, arcs, amount, above=True)]
+        last_unit = scaled.slope[segment_at(scaled, arcs, amount, above=False)]
+        wants_more = (rise > next_unit) & ((amount < upper[arcs]) | scaled.no_upper[arcs])
+        wants_less = (rise < last_unit) & ((amount > scaled.lower[arcs]) | scaled.no_lower[arcs])
+        for wrong, slope, unit in (wants_more, next_unit, "next"), (wants_less, last_unit, "last"):
+            if wrong.any():
+                at = int(wrong.argmax())
+                cost, worth = (format_units(x[at], scaled.cost_places) for x in (slope, rise))
+                raise ProofError(
+                    f"the {unit} unit on {network._arc_label(arcs.start + at)} costs {cost}, "
+                    f"but the prices value it at {worth}"
+                )
+
+
+def net_outflow(network: ScaledNetwork, flow: Integers) -> Integers:
+    used = np.flatnonzero(flow != 0)
+    amounts = flow[used]
+    amounts = holding(amounts, magnitude(amounts) * len(used))
+    sent = np.zeros(network.num_nodes, amounts.dtype)
+    np.add.at(sent, network.tail[used], amounts)
+    np.subtract.at(sent, network.head[used], amounts)
+    return sent
+
+
+def total_cost(network: ScaledNetwork, flow: Integers) -> int:
+    """The slopes' integral from 0 to each flow, in units of flow times units of cost."""
+    used = np.flatnonzero(flow != 0)
+    if network.is_linear:
+        return exact_dot(flow[used], network.slope[used])
+    total = 0
+    for batch in _batches(len(used)):
+        arcs = used[batch]
+        here = segment_at(network, arcs, flow[arcs], above=True)
+        origin = segment_at(network, arcs, np.zeros(len(arcs), np.int64), above=True)
+        # By parts: the slope reached times the flow, less each jump passed times its place.
+        total += exact_dot(flow[arcs], network.slope[here])
+        total += _jump_moments(network, here, origin) - _jump_moments(network, origin, here)
+    return total
+
+
+def segment_at(
+    network: ScaledNetwork, arcs: slice | NDArray[Any], flow: Integers, *, above: bool
+) -> Any:
+    """An index to the segments just above, or just below, the flows of `arcs`, by bisection."""
+    if network.is_linear:
+        return arcs
+    low = network.offset[:-1][arcs].astype(np.intp)
+    high = network.offset[1:][arcs].astype(np.intp) - 1
+    for _ in range(int((high - low).max(initial=0)).bit_length()):
+        middle = (low + high) >> 1
+        end = network.end.take(middle)
+        passed = ((end <= flow) if above else (end < flow)) & (middle < high)
+        low, high = np.where(passed, middle + 1, low), np.where(passed, high, middle)
+    return low
+
+
+def _jump_moments(network: ScaledNetwork, first: NDArray[Any], stop: NDArray[Any]) -> int:
+    """The sum of end times rise of slope over the segments of every range ``first:stop``."""
+    counts = np.maximum(stop - first, 0)
+    segments = np.repeat(stop - np.cumsum(counts), counts) + np.arange(counts.sum())
+    return exact_dot(network.end[segments], network.slope[1:][segments] - network.slope[segments])
+
+
+def _batches(count: int) -> Iterator[slice]:
+    return (slice(first, first + _ARCS_PER_BATCH) for first in range(0, count, _ARCS_PER_BATCH))
+
+
+def _require_integers(values: Integers, length: int, what: str) -> None:
+    if values.shape != (length,) or values.dtype not in (np.int64, object):
+        raise ProofError(f"the {what} is not {length} whole numbers of units")
