@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 
 
 def highs_optimum(network):
-    """The status, and the optimum or None. Each arc's cost is the maximum of its segments' lines."""
+    """The status, and the optimum or None. An arc costs the maximum of its segments' lines."""
     arcs, supply = network.num_arcs, network.supply.astype(float)
     if not arcs:
         return ("infeasible", None) if supply.any() else ("optimal", 0.0)

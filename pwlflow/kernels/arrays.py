@@ -35,6 +35,9 @@ class PackedNetwork(NamedTuple):
     no_upper: Mask
 
 
+FLOW_HEADROOM = 8  # for kernels that put a missing bound at `kFar`
+
+
 def choose_widths(flow_bound: int, cost_bound: int) -> Widths:
     """The narrowest pair that holds the given magnitudes, with the extremes left for infinity."""
     for widths in (Widths(32, 32), Widths(32, 64), Widths(64, 64), Widths(128, 128)):

@@ -15,6 +15,16 @@ inline constexpr Index kNone = -1;
 template <class Number>
 inline constexpr Number kInfinite = ((Number{1} << (8 * sizeof(Number) - 2)) - 1) * 2 + 1;
 
+// Where a missing bound lies, so that rooms are plain differences. Widths are chosen so that real
+// flows stay within a quarter of it.
+template <class Number>
+inline constexpr Number kFar = kInfinite<Number> / 2;
+
+template <class Number>
+bool is_endless(Number room) {
+  return room > kFar<Number> / 2;
+}
+
 // How numbers travel between Python and a kernel that computes with `Number`.
 template <class Number>
 using Stored = std::conditional_t<sizeof(Number) == sizeof(Wide), Wide, std::int64_t>;

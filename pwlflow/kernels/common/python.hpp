@@ -55,9 +55,8 @@ NetworkView<Number> view_network(nb::handle packed) {
   const auto numbers = [&](const char* name) {
     return view_packed<Number>(field(name, std::int64_t{}));
   };
-  return {indices("tail"),   indices("head"),   indices("offset"),
-          numbers("supply"), numbers("lower"),  numbers("end"),
-          numbers("slope"),  flags("no_lower"), flags("no_upper")};
+  return {indices("tail"), indices("head"),  indices("offset"), numbers("supply"), numbers("lower"),
+          numbers("end"),  numbers("slope"), flags("no_lower"), flags("no_upper")};
 }
 
 // Wraps `Run.should_stop` for a kernel that has released the GIL.

@@ -1,0 +1,121 @@
+"""Prepares the simplex kernel's work and turns its result into an answer with evidence."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pwlflow.engines.cuts import blocked_nodes
+from pwlflow.kernels import _simplex
+from pwlflow.kernels.arrays import (
+    FLOW_HEADROOM,
+    PackedNetwork,
+    Widths,
+    choose_widths,
+    pack,
+    pack_network,
+    unpack,
+    vertex_flow_bound,
+)
+from pwlflow.model.answer import Answer, Cycle, Start
+from pwlflow.model.numbers import Indices, Integers, exact_sum, magnitude, narrowed
+from pwlflow.model.run import Run
+from pwlflow.model.scaled import ScaledNetwork
+from pwlflow.model.status import Status
+
+_ENDINGS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED, Status.LIMIT)
+_NOTHING = np.zeros(0, np.int64)
+
+
+class Task(NamedTuple):
+    """What `run_task` in kernels/simplex/python.hpp reads. Parts of the start may be empty."""
+
+    network: PackedNetwork
+    widths: Widths
+    flow: NDArray[np.int64]
+    price: NDArray[np.int64]
+    tree_arcs: Indices
+    penalties: NDArray[np.int64]  # of artificial arcs: the first, and one dearer than any path
+    should_stop: Callable[[int], bool]
+
+
+Kernel = Callable[[Task], dict[str, Any]]
+
+
+def optimise(
+    network: ScaledNetwork, run: Run, start: Start | None = None, kernel: Kernel = _simplex.solve
+) -> Answer:
+    """Solves from `start`, or from nothing. Another `kernel` brings another entering rule."""
+    answer = _pivot(network, run, start, kernel)
+    if answer.status is Status.UNBOUNDED:
+        # The cycle proves nothing until some flow is feasible.
+        flow = fullest_flow(network, run)
+        if flow is None:
+            return replace(answer, status=Status.LIMIT, cycle=None)
+        answer = replace(answer, flow=flow)
+    if answer.status in (Status.UNBOUNDED, Status.INFEASIBLE) and answer.flow is not None:
+        blocked = blocked_nodes(network, answer.flow)
+        if blocked.size:
+            return replace(answer, status=Status.INFEASIBLE, cut_nodes=blocked, cycle=None)
+    return answer
+
+
+def fullest_flow(network: ScaledNetwork, run: Run) -> Integers | None:
+    """A flow within bounds that leaves the least supply unsent, or None if time runs out."""
+    costless = replace(network, slope=np.zeros(network.num_segments, np.int64))
+    answer = _pivot(costless, run, None, _simplex.solve)
+    return None if answer.status is Status.LIMIT else answer.flow
+
+
+def _pivot(network: ScaledNetwork, run: Run, start: Start | None, kernel: Kernel) -> Answer:
+    task = _prepare(network, run, start)
+    result = kernel(task)
+    status, counters, travelled = _ENDINGS[result["ending"]], result["counters"], result["cycle"]
+    price = unpack(result["price"], task.widths)
+    cycle = Cycle(np.maximum(travelled, ~travelled), np.where(travelled < 0, -1, 1).astype(np.int8))
+    return Answer(
+        status,
+        "simplex",
+        counters.pop("iterations", counters["pivots"]),
+        flow=unpack(result["flow"], task.widths),
+        price=_from_zero(price),
+        cycle=cycle if status is Status.UNBOUNDED else None,
+        tree_arcs=result["tree_arcs"],
+        details=counters,
+    )
+
+
+def _prepare(network: ScaledNetwork, run: Run, start: Start | None) -> Task:
+    flow = _NOTHING if start is None else start.flow
+    anchors = _NOTHING if start is None or start.price is None else _from_zero(start.price)
+    dearest, spread = magnitude(network.slope), magnitude(anchors)
+    longest_path = dearest * network.num_nodes
+    full_penalty = (longest_path + spread) // 2 + 1  # a way through the root pays it twice
+    widths = choose_widths(
+        FLOW_HEADROOM * (vertex_flow_bound(network) + exact_sum(abs(flow))),
+        2 * full_penalty + spread + longest_path + dearest,
+    )
+    packed = pack_network(network, widths)
+    if start is None and os.environ.get("D", "1") == "1":
+        tree_arcs = _simplex.paths_to_demands(packed, widths)
+    elif start is None or start.tree_arcs is None:
+        tree_arcs = np.zeros(0, np.int32)
+    else:
+        tree_arcs = np.ascontiguousarray(start.tree_arcs, np.int32)
+    penalties = np.array([1 if anchors.size else full_penalty, full_penalty], dtype=object)
+    return Task(
+        packed,
+        widths,
+        pack(flow, widths),
+        pack(anchors, widths),
+        tree_arcs,
+        pack(penalties, widths),
+        run.should_stop,
+    )
+
+
+def _from_zero(price: Integers) -> Integers:
+    return narrowed(price - price.min()) if price.size else price

@@ -1,0 +1,23 @@
+// The network simplex with its default entering rule.
+#include "simplex/block_rule.hpp"
+#include "simplex/cold_start.hpp"
+#include "simplex/python.hpp"
+
+namespace pwlflow::simplex {
+
+NB_MODULE(_simplex, module) {
+  module.def("solve", [](nb::handle task) {
+    return with_widths(task.attr("widths"), [&]<class Flow, class Cost>() {
+      return run_task<Flow, Cost>(task, [](auto& basis, auto&) { return BlockRule(basis); });
+    });
+  });
+  module.def("paths_to_demands", [](nb::handle packed, nb::handle widths) {
+    return to_numpy(with_widths(widths, [&]<class Flow, class Cost>() {
+      const auto network = view_network<Stored<Cost>>(packed);
+      const nb::gil_scoped_release release;
+      return paths_to_demands<Flow, Cost>(network);
+    }));
+  });
+}
+
+}  // namespace pwlflow::simplex

@@ -1,0 +1,45 @@
+// A first tree for a solve from nothing: every node's cheapest way to some demand.
+#pragma once
+
+#include <vector>
+
+#include "common/adjacency.hpp"
+#include "common/curves.hpp"
+#include "common/radix_heap.hpp"
+
+namespace pwlflow::simplex {
+
+// Only a guess, so Dijkstra's method may count negative costs as 0.
+template <class Flow, class Cost>
+std::vector<Index> paths_to_demands(const NetworkView<Stored<Cost>>& network) {
+  struct Incoming {
+    Index arc, tail;
+    Cost cost;
+  };
+  const Curves<Flow, Cost> curves(network);
+  const Adjacency<Incoming> incoming(network.num_nodes(), [&](auto add) {
+    for (Index arc = 0; arc < network.num_arcs(); ++arc) {
+      const Cost cost = curves.right_slope(arc, curves.clamp(arc, 0));
+      add(network.head[arc], Incoming{arc, network.tail[arc], std::max<Cost>(cost, 0)});
+    }
+  });
+  Buffer<Cost> distance(network.num_nodes(), kInfinite<Cost>);
+  std::vector<Index> way_out(network.num_nodes(), kNone);
+  RadixHeap<Cost> heap;
+  for (Index node = 0; node < network.num_nodes(); ++node) {
+    if (network.supply[node] < 0) heap.push(distance[node] = 0, node);
+  }
+  while (!heap.empty()) {
+    const auto [reached, node] = heap.pop();
+    if (reached > distance[node]) continue;
+    for (const auto& [arc, tail, cost] : incoming[node]) {
+      if (cost >= distance[tail] - reached) continue;
+      heap.push(distance[tail] = reached + cost, tail);
+      way_out[tail] = arc;
+    }
+  }
+  std::erase(way_out, kNone);
+  return way_out;
+}
+
+}  // namespace pwlflow::simplex

@@ -1,0 +1,172 @@
+// Builds a strongly feasible basis from any flow, prices and wished-for tree arcs.
+//
+// The wished-for arcs form a forest. Imbalances move up it, from the leaves, as far as each arc's
+// piece lets them. Where one is stuck, or an arc could not send flow upwards, the subtree hangs
+// from the root by an artificial arc instead.
+#pragma once
+
+#include <numeric>
+#include <optional>
+#include <vector>
+
+#include "common/adjacency.hpp"
+#include "simplex/basis.hpp"
+
+namespace pwlflow::simplex {
+
+// Each part may be empty.
+template <class Number>
+struct Start {
+  std::span<const Number> flow, price;
+  std::span<const Index> tree_arcs;  // those that would close a cycle are passed over
+};
+
+template <class Flow, class Cost>
+class BasisBuilder {
+ public:
+  using Network = NetworkView<Stored<Cost>>;
+
+  BasisBuilder(const Network& network, const Start<Stored<Cost>>& start)
+      : net_(network),
+        start_(start),
+        basis_(network),
+        unsent_(network.supply.begin(), network.supply.end()),
+        hanging_(network.num_nodes()) {}
+
+  // An artificial arc prices its node `penalty` below the start's price, or above it for a demand.
+  Basis<Flow, Cost> build(Cost penalty) && {
+    rest_arcs();
+    const std::vector<Index> order = root_forest();
+    for (auto node = order.rbegin(); node != order.rend(); ++node) {
+      if (!pass_up(*node)) hang_from_root(*node, penalty);
+    }
+    plant(order);
+    return std::move(basis_);
+  }
+
+ private:
+  struct Hanging {
+    Index parent = kNone;
+    Branch<Flow> branch{kNone, true, 0, 0};
+    Cost above_parent = 0;
+    Index size = 1;
+  };
+
+  void rest_arcs() {
+    for (Index arc = 0; arc < net_.num_arcs(); ++arc) {
+      const Flow flow = basis_.curves.clamp(arc, start_.flow.empty() ? 0 : Flow(start_.flow[arc]));
+      basis_.rest(arc, flow);
+      if (flow != 0) unsent_[net_.tail[arc]] -= flow, unsent_[net_.head[arc]] += flow;
+    }
+  }
+
+  // Roots each tree at its largest demand. Returns the nodes, parents first.
+  std::vector<Index> root_forest() {
+    std::vector<Index> leader(net_.num_nodes()), kept, order;
+    std::iota(leader.begin(), leader.end(), 0);
+    const auto find = [&](Index node) {
+      while (leader[node] != node) node = leader[node] = leader[leader[node]];
+      return node;
+    };
+    for (const Index arc : start_.tree_arcs) {
+      Index one = find(net_.tail[arc]), other = find(net_.head[arc]);
+      if (one == other) continue;
+      if (std::pair(unsent_[other], other) < std::pair(unsent_[one], one)) std::swap(one, other);
+      leader[other] = one;
+      kept.push_back(arc);
+    }
+    const Adjacency<Index> incident(net_.num_nodes(), [&](auto add) {
+      for (const Index arc : kept) add(net_.tail[arc], arc), add(net_.head[arc], arc);
+    });
+    for (Index node = 0; node < net_.num_nodes(); ++node) {
+      if (leader[node] == node) order.push_back(node);
+    }
+    for (std::size_t next = 0; next < order.size(); ++next) {
+      const Index parent = order[next];
+      for (const Index arc : incident[parent]) {
+        if (arc == hanging_[parent].branch.arc) continue;
+        const bool points_up = net_.head[arc] == parent;
+        order.push_back(points_up ? net_.tail[arc] : net_.head[arc]);
+        hanging_[order.back()] = {parent, {arc, points_up, 0, 0}};
+      }
+    }
+    return order;
+  }
+
+  // At a breakpoint, the piece that suits the start's prices, or else the way the flow must go.
+  std::optional<Piece<Flow, Cost>> choose_piece(Index arc, bool must_rise) const {
+    const Flow flow = basis_.resting_flow[arc];
+    const Cost left = basis_.arcs.left[arc], right = basis_.arcs.right[arc];
+    const bool can_fall = left != -kInfinite<Cost>, can_rise = right != kInfinite<Cost>;
+    if (!can_fall && !can_rise) return std::nullopt;
+    if (can_fall && can_rise && !start_.price.empty()) {
+      const Cost rise = Cost(start_.price[net_.head[arc]] - start_.price[net_.tail[arc]]);
+      must_rise = rise - left > right - rise;
+    }
+    const bool rises = can_rise && (must_rise || !can_fall);
+    return rises ? basis_.curves.above(arc, flow) : basis_.curves.below(arc, flow);
+  }
+
+  // Returns whether the node's arc can stay in the tree.
+  bool pass_up(Index node) {
+    Hanging& own = hanging_[node];
+    const Index arc = own.branch.arc;
+    if (arc == kNone) return false;
+    const Flow sign = own.branch.points_up ? 1 : -1;
+    const auto piece = choose_piece(arc, (unsent_[node] >= 0) == own.branch.points_up);
+    if (!piece) return false;
+    const Flow before = basis_.resting_flow[arc];
+    const Flow flow = std::clamp<Flow>(before + sign * unsent_[node], piece->low, piece->high);
+    unsent_[node] -= sign * (flow - before);
+    unsent_[own.parent] += sign * (flow - before);
+
+    const Branch<Flow> of_tail{arc, true, piece->high - flow, flow - piece->low};
+    own.branch = own.branch.points_up ? of_tail : of_tail.reversed();
+    if (unsent_[node] != 0 || own.branch.up == 0) {
+      basis_.rest(arc, flow);
+      return false;
+    }
+    basis_.resting_flow[arc] = piece->low;
+    basis_.arcs.left[arc] = basis_.arcs.right[arc] = piece->slope;
+    own.above_parent = own.branch.points_up ? -piece->slope : piece->slope;
+    hanging_[own.parent].size += own.size;
+    return true;
+  }
+
+  void hang_from_root(Index node, Cost penalty) {
+    const Flow amount = unsent_[node] < 0 ? -unsent_[node] : unsent_[node];
+    const Branch<Flow> outwards{kNone, true, kFar<Flow> - amount, amount};
+    const Cost anchor = start_.price.empty() ? 0 : Cost(start_.price[node]);
+    Hanging& own = hanging_[node];
+    own.parent = kNone;
+    own.branch = unsent_[node] < 0 ? outwards.reversed() : outwards;
+    own.above_parent = unsent_[node] < 0 ? anchor + penalty : anchor - penalty;
+  }
+
+  // Numbers the nodes depth first: each takes the next free stretch of its parent's numbers.
+  void plant(const std::vector<Index>& order) {
+    std::vector<Index> number(order.size()), next_free(order.size());
+    Index next_top = 1;
+    for (const Index node : order) {
+      const Hanging& own = hanging_[node];
+      Index& free = own.parent == kNone ? next_top : next_free[own.parent];
+      number[node] = std::exchange(free, free + own.size);
+      next_free[node] = number[node] + 1;
+      const Index parent = own.parent == kNone ? basis_.tree.kRoot : number[own.parent];
+      basis_.tree.place(number[node], node, parent, own.branch, own.above_parent);
+    }
+    basis_.tree.thread_in_order();
+    for (Index arc = 0; arc < net_.num_arcs(); ++arc) {
+      basis_.arcs.tail[arc] = number[net_.tail[arc]];
+      basis_.arcs.head[arc] = number[net_.head[arc]];
+    }
+  }
+
+  const Network& net_;
+  const Start<Stored<Cost>>& start_;
+  Basis<Flow, Cost> basis_;
+  std::vector<Flow> unsent_;
+  std::vector<Hanging> hanging_;
+};
+
+}  // namespace pwlflow::simplex

@@ -1,0 +1,282 @@
+// The spanning tree of the network simplex, with its node prices.
+//
+// Nodes are threaded in depth-first order, so that a subtree is one stretch of the thread. From
+// time to time they are renumbered in that order. A subtree is then a few runs of consecutive
+// numbers, and shifting its prices is a few vector loops rather than a chase of pointers.
+#pragma once
+
+#include <bit>
+#include <span>
+#include <utility>
+
+#include "simplex/prices.hpp"
+
+namespace pwlflow::simplex {
+
+// The arc from a node to its parent, with the flow that can still go each way at one slope.
+template <class Flow>
+struct Branch {
+  Index arc;  // kNone for the artificial arc to the root
+  bool points_up;
+  Flow up, down;
+
+  Branch reversed() const { return {arc, !points_up, down, up}; }
+};
+
+// The tree paths that an arc from `source` to `target` closes into a cycle. Flow goes down the
+// first and up the second. Each lists nodes upwards, without the apex where they meet.
+template <class Flow>
+struct TreeCycle {
+  struct Side {
+    std::span<const Index> nodes;
+    Flow room;            // the least along the side
+    std::size_t blocker;  // the position of the last node with that room, in the flow's direction
+  };
+  Side down, up;
+};
+
+template <class Flow, class Cost>
+class Tree {
+ public:
+  static constexpr Index kRoot = 0;
+
+  // Starts with the root alone, and room for the network's nodes.
+  explicit Tree(Index num_nodes)
+      : count_(num_nodes + 1),
+        node_(count_),
+        thread_(count_),
+        price_(count_ + kPricePadding),
+        label_(count_),
+        run_ends_(count_ / 64 + 1),
+        down_path_(count_),
+        up_path_(count_),
+        vectors_(use_avx2()) {
+    node_[kRoot] = {kNone, 1, 0, 0};
+    label_[kRoot] = kNone;
+  }
+
+  // Nodes are placed in depth-first order, numbered from 1, and then `thread_in_order` is called.
+  void place(Index node, Index label, Index parent, const Branch<Flow>& branch, Cost above_parent) {
+    label_[node] = label;
+    node_[node].size = 1;
+    hang(node, parent, branch);
+    price_[node] = price_[parent] + above_parent;
+  }
+
+  void thread_in_order() {
+    for (Index node = count_ - 1; node > kRoot; --node) {
+      node_[parent(node)].size += node_[node].size;
+    }
+    rethread();
+  }
+
+  Index size() const { return count_; }
+  Index parent(Index node) const { return node_[node].parent; }
+  Index label(Index node) const { return label_[node]; }  // the node's number in the network
+  Branch<Flow> branch(Index node) const {
+    return {thread_[node].arc >> 1, bool(thread_[node].arc & 1), node_[node].up, node_[node].down};
+  }
+  const Price<Cost>* prices() const { return price_.data(); }
+  Cost rise(Index from, Index to) const { return Cost(price_[to] - price_[from]); }
+
+  template <class Visit>
+  void for_each_top_node(Visit&& visit) const {
+    for (Index top = thread_[kRoot].next; top != kRoot; top = thread_[thread_[top].last].next) {
+      visit(top);
+    }
+  }
+
+  // Valid until the next call. A node's subtree is larger than any below it, so the smaller of
+  // the two walkers cannot be at the apex yet.
+  TreeCycle<Flow> trace(Index source, Index target) {
+    const Node* const node = node_.data();
+    Index *down = down_path_.data(), *up = up_path_.data();
+    Index *down_blocker = down, *up_blocker = up;
+    Flow down_room = kInfinite<Flow>, up_room = kInfinite<Flow>;
+    while (source != target) {
+      if (node[source].size < node[target].size) {
+        if (node[source].down < down_room) down_room = node[source].down, down_blocker = down;
+        *down++ = source;
+        source = node[source].parent;
+      } else {
+        if (node[target].up <= up_room) up_room = node[target].up, up_blocker = up;
+        *up++ = target;
+        target = node[target].parent;
+      }
+    }
+    return {{{down_path_.data(), down}, down_room, std::size_t(down_blocker - down_path_.data())},
+            {{up_path_.data(), up}, up_room, std::size_t(up_blocker - up_path_.data())}};
+  }
+
+  void send(const TreeCycle<Flow>& cycle, Flow amount) {
+    for (const Index at : cycle.down.nodes) node_[at].down -= amount, node_[at].up += amount;
+    for (const Index at : cycle.up.nodes) node_[at].up -= amount, node_[at].down += amount;
+  }
+
+  // Drops the branch of `side`'s blocker, and hangs the subtree that falls off from `new_parent`
+  // by the side's first node. Its prices rise by `shift`.
+  void exchange(const typename TreeCycle<Flow>::Side& side, std::span<const Index> other_side,
+                Index new_parent, const Branch<Flow>& entering, Cost shift) {
+    const auto stem = side.nodes.first(side.blocker + 1);
+    const Index moved = node_[stem.back()].size;
+    cut(stem.back());
+    for (const Index at : side.nodes.subspan(stem.size())) node_[at].size -= moved;
+    if (2 * moved > count_)
+      shift_stretch(kRoot, thread_[kRoot].last, -shift);
+    else
+      shift_subtree(stem.back(), shift);
+    reroot(stem);
+    attach(stem.front(), new_parent, entering);
+    for (const Index at : other_side) node_[at].size += moved;
+  }
+
+  void shift_subtree(Index top, Cost amount) { shift_stretch(top, thread_[top].last, amount); }
+
+  // The runs that price shifts have gone through since the last renumbering.
+  std::int64_t runs_walked() const { return runs_walked_; }
+
+  // Returns each node's new number.
+  std::span<const Index> renumber() {
+    Buffer<Index>&new_number = up_path_, &order = down_path_;
+    for (Index number = 0, node = kRoot; number < count_; node = thread_[node - 1].next) {
+      for (const Index end = run_end(node); node <= end; ++node) {
+        order[number] = node;
+        new_number[node] = number++;
+      }
+    }
+    permute(node_, spare_node_, order);
+    permute(thread_, spare_thread_, order);
+    permute(price_, spare_price_, order);
+    permute(label_, spare_label_, order);
+    for (Index node = 1; node < count_; ++node) node_[node].parent = new_number[parent(node)];
+    rethread();
+    return new_number;
+  }
+
+ private:
+  struct Node {  // all that a walk round a cycle reads
+    Index parent, size;
+    Flow up, down;
+  };
+  struct Thread {
+    Index next, previous;
+    Index last;  // of the subtree
+    Index arc;   // twice the branch's arc, plus 1 if it points up
+  };
+
+  void hang(Index node, Index parent, const Branch<Flow>& branch) {
+    node_[node] = {parent, node_[node].size, branch.up, branch.down};
+    thread_[node].arc = 2 * branch.arc + branch.points_up;
+  }
+
+  void link(Index from, Index to) {
+    thread_[from].next = to;
+    thread_[to].previous = from;
+    end_run_at(from);
+  }
+
+  void end_run_at(Index node) { run_ends_[node >> 6] |= std::uint64_t{1} << (node & 63); }
+
+  Index run_end(Index node) const {
+    Index word = node >> 6;
+    if (const auto later = run_ends_[word] >> (node & 63)) return node + std::countr_zero(later);
+    while (run_ends_[++word] == 0) continue;
+    return 64 * word + std::countr_zero(run_ends_[word]);
+  }
+
+  void replace_last(Index node, Index old_last, Index new_last) {
+    for (; node != kNone && thread_[node].last == old_last; node = parent(node)) {
+      thread_[node].last = new_last;
+    }
+  }
+
+  void cut(Index top) {
+    const Index before = thread_[top].previous, last = thread_[top].last;
+    link(before, thread_[last].next);
+    replace_last(parent(top), last, before);
+  }
+
+  // Makes the first node of `stem`, a path upwards, the top of the subtree of its last node. Each
+  // stem node comes after its former child, with what the thread held before and after that child.
+  void reroot(std::span<const Index> stem) {
+    Thread child = thread_[stem.front()];
+    Index end = child.last, after_child = thread_[end].next;
+    for (const Index node : stem.subspan(1)) {
+      const Thread own = thread_[node];
+      const Index after_own = own.last == child.last ? after_child : thread_[own.last].next;
+      link(end, node);
+      end = child.previous;
+      if (own.last != child.last) {
+        link(end, after_child);
+        end = own.last;
+      }
+      child = own;
+      after_child = after_own;
+    }
+    const Index total = node_[stem.back()].size;
+    for (std::size_t i = stem.size() - 1; i > 0; --i) {
+      hang(stem[i], stem[i - 1], branch(stem[i - 1]).reversed());
+      node_[stem[i]].size = total - node_[stem[i - 1]].size;
+      thread_[stem[i]].last = end;
+    }
+    node_[stem.front()].size = total;
+    thread_[stem.front()].last = end;
+  }
+
+  void attach(Index top, Index new_parent, const Branch<Flow>& branch) {
+    const Index last = thread_[top].last;
+    hang(top, new_parent, branch);
+    link(last, thread_[new_parent].next);
+    link(new_parent, top);
+    replace_last(new_parent, new_parent, last);
+  }
+
+  void shift_stretch(Index first, Index last, Cost amount) {
+    end_run_at(last);
+    runs_walked_ +=
+        vectors_ ? shift_runs_avx2(first, last, amount) : shift_runs(first, last, amount);
+  }
+
+  [[gnu::always_inline]] Index shift_runs(Index first, Index last, Price<Cost> amount) {
+    Price<Cost>* const price = price_.data();
+    const Thread* const thread = thread_.data();
+    for (Index jumps = 0;; ++jumps) {
+      const Index end = run_end(first);
+      shift_run(price + first, end - first + 1, amount);
+      if (end == last) return jumps;
+      first = thread[end].next;
+    }
+  }
+
+  PWLFLOW_AVX2 Index shift_runs_avx2(Index first, Index last, Price<Cost> amount) {
+    return shift_runs(first, last, amount);
+  }
+
+  template <class T>
+  static void permute(Buffer<T>& values, Buffer<T>& spare, const Buffer<Index>& order) {
+    spare.resize(values.size());
+    for (std::size_t i = 0; i < order.size(); ++i) spare[i] = values[order[i]];
+    values.swap(spare);
+  }
+
+  void rethread() {
+    for (Index node = 0; node < count_; ++node) {
+      thread_[node] = {node + 1, node - 1, node + node_[node].size - 1, thread_[node].arc};
+    }
+    std::ranges::fill(run_ends_, 0);
+    link(count_ - 1, kRoot);
+    runs_walked_ = 0;
+  }
+
+  Index count_;
+  Buffer<Node> node_, spare_node_;
+  Buffer<Thread> thread_, spare_thread_;
+  Buffer<Price<Cost>> price_, spare_price_;
+  Buffer<Index> label_, spare_label_;
+  Buffer<std::uint64_t> run_ends_;  // a bit for each node that the next number may not follow
+  Buffer<Index> down_path_, up_path_;
+  std::int64_t runs_walked_ = 0;
+  bool vectors_;
+};
+
+}  // namespace pwlflow::simplex
