@@ -18,7 +18,7 @@ def check_cut(network: Network, nodes: Indices) -> Cut:
     inside[nodes] = True
     for side in sorted([inside, ~inside], key=np.count_nonzero):
         for outward in (False, True):
-            if (cut := _blocking_cut(network, side, outward)) is not None:
+            if (cut := blocking_cut(network, side, outward)) is not None:
                 return cut
     raise ProofError("the arcs of the cut can carry all that its nodes must send or receive")
 
@@ -57,7 +57,7 @@ def explain_cut(network: Network, cut: Cut) -> str:
     )
 
 
-def _blocking_cut(network: Network, inside: Mask, outward: bool) -> Cut | None:
+def blocking_cut(network: Network, inside: Mask, outward: bool) -> Cut | None:
     scaled = network._scaled
     leaving = inside[scaled.tail] & ~inside[scaled.head]
     entering = inside[scaled.head] & ~inside[scaled.tail]

@@ -1,6 +1,5 @@
 """Families with convex piecewise-linear costs."""
 
-import numpy as np
 from numpy.random import Generator
 
 from pwlflow.generators.parts import (

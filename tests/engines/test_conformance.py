@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from oracle import highs_optimum
+from strategies import networks, problems, random_problem
+
 from pwlflow import Network, solve
 from pwlflow.engines.table import engines_for
-from strategies import networks, problems, random_problem
 
 pytestmark = pytest.mark.parametrize("engine", [each.name for each in engines_for(False)])
 
