@@ -12,9 +12,10 @@ from pwlflow.model.errors import NoSolutionError
 from pwlflow.model.network import Network, read_only
 from pwlflow.model.numbers import Integers, Number, format_number, to_array
 from pwlflow.model.status import Status
+from pwlflow.model.wording import counted
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Cut:
     """Nodes that must send out (or take in) `amount`, over arcs that allow at most `limit`."""
 
@@ -24,6 +25,11 @@ class Cut:
     amount: int | Fraction
     limit: int | Fraction
 
+    def __repr__(self) -> str:
+        nodes, arcs = counted(len(self.nodes), "node"), counted(len(self.arcs), "arc")
+        need = f"{'send' if self.outward else 'receive'} {format_number(self.amount)}"
+        return f"<Cut: {nodes} to {need}, over {arcs} with room for {format_number(self.limit)}>"
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Solution:
@@ -31,12 +37,15 @@ class Solution:
 
     network: Network
     objective: Number | None  # None without an optimum
-    message: str  # why there is no optimum, in the user's node numbers; else empty
+    message: str  # why there is no optimum, or who is short, in the user's node numbers
     exact: bool
     verified: bool
     seconds: float
-    cut: Cut | None = None
+    cut: Cut | None = None  # what blocks an infeasible problem, a maximum flow or a best effort
+    surplus: NDArray[Any] | None = None  # the supply that stays at each node, where it may
+    shortfall: NDArray[Any] | None = None  # each node's unmet demand, after a best effort
     _answer: Answer = field()
+    _transformed: bool = False  # True if the proof is that of a network with added arcs
 
     @property
     def status(self) -> Status:
@@ -100,8 +109,9 @@ class Solution:
 
     def __repr__(self) -> str:
         value = self.objective
-        outcome = self.message if value is None else f"objective {format_number(value)}"
-        return f"<Solution: {self.status}, {outcome}, by {self.engine}>"
+        outcome = [] if value is None else [f"objective {format_number(value)}"]
+        facts = [self.status, *outcome, self.message, f"by {self.engine}"]
+        return f"<Solution: {', '.join(filter(None, facts))}>"
 
 
 def _fractions(units: Integers, places: int) -> list[Fraction]:

@@ -1,0 +1,5 @@
+import sys
+
+from pwlflow.cli import main
+
+sys.exit(main())

@@ -1,0 +1,62 @@
+"""Checks, on the user's own network, the cuts that limit a relaxed or a maximum flow."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pwlflow.checks import ProofError
+from pwlflow.checks.infeasibility import blocking_cut
+from pwlflow.model.network import Network
+from pwlflow.model.numbers import Integers, Mask, Number, exact_sum, format_number, to_number
+from pwlflow.model.solution import Cut
+
+_INTERIOR_TOLERANCE = 1e-6
+
+
+def check_relaxed_cut(network: Network, inside: Mask, best_effort: bool) -> Cut:
+    """The cut round `inside`, if it blocks even though surplus may stay and demand go unmet."""
+    supply = network._scaled.supply
+    least_sent = _with_supply(network, np.minimum(supply, 0))
+    most_sent = _with_supply(network, np.maximum(supply, 0)) if best_effort else network
+    for side in sorted([inside, ~inside], key=np.count_nonzero):
+        for relaxed, outward in ((most_sent, False), (least_sent, True)):
+            if (cut := blocking_cut(relaxed, side, outward)) is not None:
+                return cut
+    raise ProofError("the cut does not block once surplus may stay where it is")
+
+
+def check_shortfall(network: Network, inside: Mask, shortfall: int) -> Cut:
+    """The cut round `inside`, if it shows that `shortfall` units of demand cannot be met."""
+    cut = blocking_cut(network, inside, False)
+    amount = to_number(shortfall, network._scaled.flow_places)
+    if cut is None or cut.amount - cut.limit != amount:
+        raise ProofError(f"the cut does not account for a shortfall of {format_number(amount)}")
+    return cut
+
+
+def check_minimum_cut(network: Network, inside: Mask, value: Number) -> Cut:
+    """The cut round `inside`, if it parts the terminals and a flow of `value` fills it."""
+    scaled = network._scaled
+    if network._terminals is None or inside[list(network._terminals)].tolist() != [True, False]:
+        raise ProofError("the cut does not part the source from the sink")
+    leaving = inside[scaled.tail] & ~inside[scaled.head]
+    entering = inside[scaled.head] & ~inside[scaled.tail]
+    if scaled.no_upper[leaving].any() or scaled.no_lower[entering].any():
+        raise ProofError("an arc of the cut has no capacity")
+    units = exact_sum(scaled.upper[leaving]) - exact_sum(scaled.lower[entering])
+    capacity = to_number(units, scaled.flow_places)
+    slack = _INTERIOR_TOLERANCE * (1 + abs(value)) if isinstance(value, float) else 0
+    if abs(capacity - value) > slack:
+        room, flow = format_number(capacity), format_number(value)
+        raise ProofError(f"the cut has room for {room}, but the flow's value is {flow}")
+    return Cut(
+        nodes=np.flatnonzero(inside).astype(np.int32),
+        arcs=np.flatnonzero(leaving | (entering & (scaled.lower != 0))).astype(np.int32),
+        outward=True,
+        amount=capacity,
+        limit=capacity,
+    )
+
+
+def _with_supply(network: Network, supply: Integers) -> Network:
+    return Network._wrap(replace(network._scaled, supply=supply), network._labels)

@@ -1,0 +1,169 @@
+"""`pwlflow solve`"""
+
+import time
+from typing import Annotated, Any
+
+import typer
+
+from pwlflow.cli import options
+from pwlflow.cli.exits import ExitCode
+from pwlflow.cli.json_lines import show_json
+from pwlflow.cli.options import OUTPUT, Reading, option, require_files
+from pwlflow.cli.records import record_of, summary_of, unanswered
+from pwlflow.cli.solve_job import SolveJob
+from pwlflow.cli.terminal import duration, show_fields
+from pwlflow.cli.watching import OverdueError, Progress, watched
+from pwlflow.engines.table import AUTO, ENGINES
+from pwlflow.io_formats import output_format
+from pwlflow.model.errors import InputError, require_choice
+from pwlflow.model.status import Status
+from pwlflow.solving import SUPPLY_RULES, start_run
+
+_SIMPLEX, _INTERIOR, _MULTI = "Simplex", "Interior point", "Several commodities"
+
+
+def _text(flag: str, value: str, panel: str, help: str) -> Any:
+    return option(*flag.split(), value=value, help=help, panel=panel)
+
+
+def _switch(flag: str, panel: str | None, help: str) -> Any:
+    return option(*flag.split(), help=help, panel=panel)
+
+
+def command(
+    files: options.Files,
+    engine: options.Engine = AUTO,
+    time_limit: options.TimeLimit = None,
+    threads: options.Threads = None,
+    verbose: Annotated[bool, _switch("--verbose -v", None, "Log the engine's steps.")] = False,
+    output: Annotated[
+        str | None,
+        _text("--output -o", "OUT", OUTPUT, "Write the solution; for many files, into a folder."),
+    ] = None,
+    to: options.To = None,
+    json: options.Json = False,
+    paths: Annotated[
+        str | None, _text("--paths", "OUT", OUTPUT, "Write the flow as paths and cycles.")
+    ] = None,
+    sensitivity: Annotated[
+        str | None, _text("--sensitivity", "OUT", OUTPUT, "Write reduced costs and cost ranges.")
+    ] = None,
+    format: options.Format = None,
+    lenient: options.Lenient = False,
+    nodes: options.Nodes = None,
+    supply: options.Supply = "exact",
+    best_effort: options.BestEffort = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    start: Annotated[
+        str | None, _text("--start", "SOLUTION", _SIMPLEX, "Begin from an earlier solution.")
+    ] = None,
+    rule: Annotated[
+        str | None, _text("--rule", "NAME", _SIMPLEX, "The entering rule. By default, block.")
+    ] = None,
+    scaling: Annotated[
+        str | None, _text("--scaling", "supplies|costs", _SIMPLEX, "Solve coarse to fine.")
+    ] = None,
+    continued: Annotated[
+        bool, _switch("--continued", _SIMPLEX, "Carry a pivot on past breakpoints while it pays.")
+    ] = False,
+    step: Annotated[
+        str | None,
+        _text("--step", "NAME", _INTERIOR, "plain, for steps without a predictor-corrector."),
+    ] = None,
+    preconditioner: Annotated[
+        str | None,
+        _text(
+            "--preconditioner", "NAME", _INTERIOR, "auto, diagonal, tree, paper, approx-cholesky."
+        ),
+    ] = None,
+    no_crossover: Annotated[
+        bool, _switch("--no-crossover", _INTERIOR, "Return the interior point, which is inexact.")
+    ] = False,
+    gap: Annotated[
+        float | None, _text("--gap", "X", _MULTI, "The relative gap to prove. By default, 1e-6.")
+    ] = None,
+    block_solver: Annotated[
+        str | None, _text("--block-solver", "ainv|cholesky", _MULTI, "How blocks are factored.")
+    ] = None,
+    drop_tolerance: Annotated[
+        float | None, _text("--drop-tolerance", "X", _MULTI, "Entries that AINV leaves out.")
+    ] = None,
+) -> None:
+    """Solve networks, and check the proof of each answer."""
+    engine_options = {
+        "start": start,
+        "rule": rule,
+        "scaling": scaling,
+        "continued": continued or None,
+        "step": step,
+        "preconditioner": preconditioner,
+        "crossover": False if no_crossover else None,
+        "gap": gap,
+        "block_solver": block_solver,
+        "drop_tolerance": drop_tolerance,
+    }
+    arguments: dict[str, Any] = {
+        "engine": engine,
+        "threads": threads,
+        "verbose": verbose,
+        "supply": supply,
+        "best_effort": best_effort,
+        **{name: value for name, value in engine_options.items() if value is not None},
+    }
+    reading = Reading(format, lenient, nodes)
+    job = SolveJob(files[0], reading, time_limit, arguments, output, to, paths, sensitivity)
+    _require_sense(job, json)
+    if len(files) == 1 and jobs in (None, 1) and scheduler is None:
+        raise typer.Exit(_solve_one(job, json))
+
+    from pwlflow.cli.solve_batch import solve_batch
+
+    raise typer.Exit(solve_batch(job, files, jobs, scheduler, json))
+
+
+def _require_sense(job: SolveJob, json: bool) -> None:
+    """Finds mistakes in the options before a long read."""
+    arguments = job.arguments
+    require_choice("engine", arguments["engine"], dict.fromkeys(row.name for row in ENGINES))
+    require_choice("supply rule", arguments["supply"], SUPPLY_RULES)
+    start_run(job.time_limit, arguments["threads"])
+    if job.to is not None and job.output is None:
+        raise InputError("--to names the format of -o, which is missing")
+    if json and "-" in (job.output, job.paths, job.sensitivity):
+        raise InputError("--json and an output of - would both go to standard output")
+    if job.sensitivity is not None and (arguments["best_effort"] or arguments["supply"] != "exact"):
+        raise InputError("--sensitivity does not apply with --best-effort or --supply at-most")
+    if "crossover" in arguments and (job.paths is not None or job.sensitivity is not None):
+        raise InputError("--paths and --sensitivity need an exact flow; leave out --no-crossover")
+
+
+def _solve_one(job: SolveJob, json: bool) -> ExitCode:
+    outputs = job.output, job.paths, job.sensitivity
+    require_files([job.file, job.reading.nodes], outputs)
+    if job.output is not None:
+        output_format(job.output, job.to, solution=True)
+    progress, started = Progress(), time.monotonic()
+    try:
+        solution, read_seconds = watched(
+            lambda: job.solve(progress), progress, job.time_limit, job.arguments["verbose"]
+        )
+    except OverdueError:
+        message = f"stopped after {duration(time.monotonic() - started)}, while {progress.activity}"
+        record = unanswered(job.file, Status.LIMIT, message, job.arguments["engine"])
+        if json:
+            show_json(record | {"iterations": progress.iterations})
+        else:
+            show_fields([("status", Status.LIMIT), ("reason", message)], err="-" in outputs)
+        return ExitCode.LIMIT
+
+    written = []
+    try:
+        written = job.write(solution)
+    finally:  # a full disk must not cost the answer too
+        if json:
+            show_json(record_of(job.file, solution, read_seconds))
+        else:
+            wrote = ("wrote", ", ".join(path for path in written if path != "-"))
+            show_fields([*summary_of(solution, read_seconds), wrote], err="-" in outputs)
+    return ExitCode[solution.status.name]

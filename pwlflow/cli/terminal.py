@@ -1,0 +1,111 @@
+"""How things look on the screen. Colour appears only on a terminal, and never with NO_COLOR."""
+
+import os
+import sys
+import textwrap
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from typing import TextIO
+
+import typer
+
+_COLOURS = {
+    "green": ("optimal", "verified", "agree"),
+    "yellow": ("infeasible", "unbounded", "limit", "warning", "interrupted", "unconfirmed"),
+    "red": ("error", "rejected", "disagree", "failed"),
+}
+_ERASE_LINE = "\r\x1b[K"
+_CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def width_of(stream: TextIO) -> int:
+    """The columns of a terminal. Files and pipes get whole lines."""
+    if is_terminal(stream):
+        with suppress(OSError):
+            return os.get_terminal_size(stream.fileno()).columns or 80
+    return sys.maxsize
+
+
+def say(line: str = "", *, err: bool = False) -> None:
+    typer.echo(line, err=err, color=False if os.environ.get("NO_COLOR") else None)
+
+
+def show_status_line(text: str) -> None:
+    """One line on a terminal's standard error, which the next one replaces."""
+    if is_terminal(sys.stderr):
+        sys.stderr.write(_ERASE_LINE + _printable(text)[: width_of(sys.stderr) - 1])
+        sys.stderr.flush()
+
+
+def complain(kind: str, message: str | None = None) -> None:
+    with suppress(OSError):  # there is nowhere left to report that
+        show_status_line("")
+        rest = "" if message is None else ": " + "\n".join(map(_printable, message.split("\n")))
+        say(_highlighted(kind) + rest, err=True)
+
+
+def show_fields(fields: Iterable[tuple[str, str]], *, err: bool = False) -> None:
+    """A label and its text on each line. Empty texts are left out."""
+    rows = [field for field in fields if field[1]]
+    for line in _aligned(rows, (), width_of(sys.stderr if err else sys.stdout), dim_column=0):
+        say(line, err=err)
+
+
+def show_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], right: Collection[str] = ()
+) -> None:
+    """Columns without any text are left out. Those named in `right` are numbers."""
+    used = [column for column in range(len(header)) if any(row[column] for row in rows)]
+    table = [[row[column] for column in used] for row in (header, *rows)]
+    numbers = [index for index, title in enumerate(table[0]) if title in right]
+    titles, *lines = _aligned(table, numbers, width_of(sys.stdout))
+    say(typer.style(titles, bold=True))
+    for line in lines:
+        say(line)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 1:
+        return f"{seconds * 1000:.{int(seconds < 0.01)}f} ms"
+    if seconds < 120:
+        return f"{seconds:.{2 if seconds < 10 else 1}f} s"
+    return f"{seconds // 60:.0f} min {int(seconds % 60)} s"
+
+
+def _aligned(
+    rows: Sequence[Sequence[str]], right: Collection[int], width: int, dim_column: int | None = None
+) -> list[str]:
+    """One text a row. The last column wraps under itself if the screen leaves it room."""
+    cells = [[_printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    indent = sum(widths[:-1]) + 2 * len(widths[:-1])
+    lines = []
+    for row in cells:
+        parts = []
+        for column, (cell, size) in enumerate(zip(row, widths, strict=True)):
+            padding = " " * (size - len(cell))
+            if column == len(row) - 1 and 30 <= width - indent < len(cell):
+                wrapped = textwrap.wrap(
+                    cell, width - indent, break_long_words=False, break_on_hyphens=False
+                )
+                cell = ("\n" + " " * indent).join(wrapped)
+            text = typer.style(cell, dim=True) if column == dim_column else _highlighted(cell)
+            parts.append(padding + text if column in right else text + padding)
+        lines.append("  ".join(parts).rstrip())
+    return lines
+
+
+def _highlighted(word: str) -> str:
+    for colour, words in _COLOURS.items():
+        if word in words:
+            return typer.style(word, fg=colour, bold=True)
+    return word
+
+
+def _printable(text: str) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return text.translate(_CONTROLS)

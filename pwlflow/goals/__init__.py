@@ -1,0 +1,63 @@
+"""Problems that become minimum-cost flows by adding arcs: surplus, best effort, maximum flow.
+
+Any engine solves the extended network, and its proof is checked there as usual. The answer is then
+brought back to the user's network, where its cut is checked again.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from pwlflow.checks import ProofError
+from pwlflow.engines.table import Engine
+from pwlflow.goals.extension import Extension
+from pwlflow.goals.maximum_flow import restore_maximum_flow, with_return_arc
+from pwlflow.goals.relaxed import (
+    counting_shortfall,
+    least_shortfall,
+    restore_relaxed,
+    with_shortfall,
+    with_surplus,
+    with_who_is_short,
+)
+from pwlflow.model.errors import EngineError
+from pwlflow.model.network import Network
+from pwlflow.model.run import Run
+from pwlflow.model.solution import Solution
+from pwlflow.model.status import Status
+from pwlflow.solving import solve_network
+
+
+def solve_for_goal(
+    network: Network, best_effort: bool, engine: Engine, run: Run, options: dict[str, Any]
+) -> Solution:
+    """The maximum flow if the network has terminals; else the flow that may leave a surplus."""
+
+    def solve(extension: Extension, options: dict[str, Any]) -> Solution:
+        if "start" in options:
+            options = {**options, "start": extension.extend_start(options["start"])}
+        return solve_network(extension.network, engine, run, options)
+
+    try:
+        if network._terminals is not None:
+            extension = with_return_arc(network, *network._terminals)
+            return restore_maximum_flow(extension, solve(extension, options))
+        if not best_effort:
+            extension = with_surplus(network)
+            return restore_relaxed(extension, solve(extension, options), best_effort=False)
+
+        # Two solves rather than one with a huge penalty, which interior points cannot resolve.
+        extension = counting_shortfall(network)
+        exact_options = {key: options[key] for key in options if key not in ("start", "crossover")}
+        fullest = solve(extension, exact_options)
+        if fullest.status is not Status.OPTIMAL:
+            return restore_relaxed(extension, fullest, best_effort=True)
+        shortfall, cut = least_shortfall(extension, fullest)
+        extension = with_shortfall(network, shortfall)
+        cheapest = solve(extension, options)
+        answer = replace(cheapest._answer, iterations=fullest.iterations + cheapest.iterations)
+        solution = restore_relaxed(extension, replace(cheapest, _answer=answer), best_effort=True)
+        if solution.status is not Status.OPTIMAL:
+            return solution
+        return with_who_is_short(solution, extension, cheapest, shortfall, cut)
+    except ProofError as error:
+        raise EngineError(f"the answer of {engine.name} failed its check: {error}") from error

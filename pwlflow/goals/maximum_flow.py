@@ -1,0 +1,36 @@
+"""A maximum flow is the cheapest circulation when only an arc from sink back to source pays."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pwlflow.checks.goals import check_minimum_cut
+from pwlflow.goals.extension import AddedArcs, Extension, extend
+from pwlflow.model.answer import Cycle
+from pwlflow.model.labels import shorten
+from pwlflow.model.network import Network
+from pwlflow.model.solution import Solution
+
+
+def with_return_arc(network: Network, source: int, sink: int) -> Extension:
+    return extend(network, {}, [AddedArcs(sink, source, slope=-1)], costs=False)
+
+
+def restore_maximum_flow(extension: Extension, circulation: Solution) -> Solution:
+    network, extended = extension.original, extension.network
+    source, sink = int(extended.head[-1]), int(extended.tail[-1])
+    solution = extension.restore(circulation, zero_node=source)
+    if (cycle := circulation.cycle) is not None:
+        after_return = int(cycle.arcs.argmax()) + 1
+        arcs, directions = (np.roll(x, -after_return)[:-1] for x in (cycle.arcs, cycle.directions))
+        listed = shorten([network._arc_label(arc) for arc in arcs[:6]], len(arcs))
+        return replace(
+            solution,
+            message=f"the path from source to sink along {listed} has no capacity",
+            _answer=replace(solution._answer, cycle=Cycle(arcs, directions)),
+        )
+    if circulation.objective is None:
+        return solution
+    value = abs(circulation.objective)
+    cut = check_minimum_cut(network, 2 * solution.price < solution.price[sink], value)
+    return replace(solution, objective=value, cut=cut)
