@@ -13,7 +13,7 @@ from pwlflow.model.errors import ArcError, InputError
 from pwlflow.model.labels import Labels
 from pwlflow.model.limits import memory_bytes
 from pwlflow.model.multi_tables import Flows, Supplies, Terms, pair_keys, ranges, rows_of, sums
-from pwlflow.model.numbers import Floats, Indices
+from pwlflow.model.numbers import Floats, Indices, Mask
 
 MAX_COMMODITIES = 100_000_000
 _BYTES_PER_COMMODITY = 200
@@ -137,6 +137,14 @@ class MultiData:
     def typical_amount(self) -> float:
         amounts = self.supplies.amount
         return _typical(amounts if amounts.size else np.append(self.capacity, self.own_capacity))
+
+    def pairs(self) -> tuple[Mask, Indices, Indices]:
+        """Whether each commodity is an origin-destination pair and, if so, its two nodes."""
+        commodity, node, amount = self.supplies
+        ends = np.zeros((2, self.num_commodities), np.int32)
+        ends[(amount < 0).astype(np.intp), commodity] = node
+        has_two = np.bincount(commodity, minlength=self.num_commodities) == 2
+        return has_two & (self.supplied == self.demanded), ends[0], ends[1]
 
     def supply_rows(self, commodities: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[np.intp]]:
         """The rows of `supplies` for these commodities, and how many belong to each."""

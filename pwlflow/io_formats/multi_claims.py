@@ -1,0 +1,121 @@
+"""Reads back the solution files of `multi_results`, whoever wrote them."""
+
+import re
+
+import numpy as np
+
+from pwlflow.io_formats import json_document as documents
+from pwlflow.io_formats.dimacs import split_words
+from pwlflow.io_formats.files import Location, Source, open_source
+from pwlflow.io_formats.multi_arrays import Members
+from pwlflow.io_formats.multi_parts import Rows, as_floats
+from pwlflow.io_formats.multi_results import KIND
+from pwlflow.io_formats.results import no_optimum
+from pwlflow.io_formats.scanning import (
+    Layout,
+    NumberError,
+    Scanner,
+    parse_fraction,
+    parse_numbers,
+    quoted,
+)
+from pwlflow.model.multi_answer import DEFAULT_GAP, MultiClaim
+from pwlflow.model.multi_data import MultiData
+from pwlflow.model.multi_network import MultiNetwork
+from pwlflow.model.multi_tables import Flows, pair_keys
+
+_FLOW = Layout("f", ("arc", "commodity"), ("flow",))
+_PRICE = Layout("c price", ("arc",), ("price",))
+_CSV_HEADER = re.compile(rb'\s*"?[a-z]{3,}"?[ ]*([,;\t])', re.I)
+
+
+def read_multi_claim(location: Location, network: MultiNetwork) -> MultiClaim:
+    with open_source(location) as source:
+        if source.head.lstrip().startswith(b"{"):
+            claim = _read_json(source, network._data)
+        elif header := _CSV_HEADER.match(source.head):
+            claim = _read_csv(source, network._data, header[1].decode())
+        else:
+            claim = _read_sol(source, network._data)
+        if not 0 < claim.gap < 1:
+            raise source.error(f"the gap must be between 0 and 1, not {claim.gap:g}")
+        return claim
+
+
+def _read_sol(source: Source, data: MultiData) -> MultiClaim:
+    scanner = Scanner(source)
+    for layout in (_FLOW, _PRICE, Layout("c status"), Layout("c gap")):
+        scanner.declare(layout)
+    stated: dict[str, float] = {}
+    status = None
+    for line, text in scanner.other_lines():
+        *key, value = split_words(text.lower())
+        if key == ["c", "status"]:
+            status = value
+        elif key in (["s"], ["c", "gap"]) and key[-1] not in stated:
+            try:
+                stated[key[-1]] = float(parse_fraction(value))
+            except NumberError as error:
+                raise source.error(str(error), line) from error
+        elif key[:1] != ["c"]:
+            cause = f"expected one 's OBJECTIVE', then '{_FLOW}', not {quoted(text)}"
+            raise source.error(cause, line)
+    flows, prices = (Rows.taken(source, scanner, layout) for layout in (_FLOW, _PRICE))
+    if "s" not in stated and not len(flows):
+        raise no_optimum(status)
+    arc, price = prices.index("arc", data.num_arcs, "arcs"), np.zeros(data.num_arcs)
+    prices.require_distinct(arc, "this arc's price")
+    price[arc] = prices.number("price")
+    return MultiClaim(stated.get("s"), _flows(flows, data), price, stated.get("gap", DEFAULT_GAP))
+
+
+def _read_csv(source: Source, data: MultiData, delimiter: str) -> MultiClaim:
+    import csv
+    import io
+
+    text = b"".join(source.text()).decode(errors="replace")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter)
+    try:
+        (_, header), *body = [(reader.line_num, row) for row in reader if "".join(row).strip()]
+    except csv.Error as error:
+        raise source.error(str(error), reader.line_num) from error
+    header = [name.strip().lower() for name in header]
+    if header[0] == "status":
+        raise no_optimum(body[0][1][0] if body else None)
+    columns = {}
+    for name in ("commodity", "arc", "flow", "price"):
+        if name not in header:
+            raise source.error(f"it has no column '{name}'")
+        place = header.index(name)
+        cells = ["".join(row[place : place + 1]).strip() for _, row in body]
+        try:
+            columns[name] = as_floats(parse_numbers(cells))
+        except NumberError as error:
+            raise source.error(f"the {name} {error}", body[error.position][0]) from error
+    rows = Rows(source, columns, lambda row: body[row][0])
+    flows, price = _flows(rows, data), np.zeros(data.num_arcs)
+    price[flows.arc] = rows.number("price")
+    rows.refuse(price[flows.arc] != columns["price"], lambda _: "this arc has two prices")
+    return MultiClaim(None, flows, price)
+
+
+def _flows(rows: Rows, data: MultiData) -> Flows:
+    commodity = rows.index("commodity", data.num_commodities, "commodities")
+    arc = rows.index("arc", data.num_arcs, "arcs")
+    rows.require_distinct(pair_keys(commodity, arc), "this commodity's flow on this arc")
+    return Flows(commodity, arc, rows.number("flow"))
+
+
+def _read_json(source: Source, data: MultiData) -> MultiClaim:
+    document = documents.load(source, KIND)
+    if "flow" not in document:
+        raise no_optimum(document.get("status"))
+    top, table = Members(document), Members(document["flow"])
+    amount = table.reals("amount")
+    commodity, arc = (table.indices(name, len(amount)) for name in ("commodity", "arc"))
+    data.require_pairs(commodity, arc)
+    objective = None if document.get("objective") is None else float(top.reals("objective", 1)[0])
+    gap = float(top.reals("allowed_gap", 1, DEFAULT_GAP)[0])
+    return MultiClaim(
+        objective, Flows(commodity, arc, amount), top.reals("price", data.num_arcs), gap
+    )
