@@ -1,0 +1,77 @@
+// The network simplex with an entering rule chosen by name.
+#include <nanobind/stl/string.h>
+
+#include <memory>
+#include <string>
+
+#include "rules/rules.hpp"
+#include "simplex/python.hpp"
+
+namespace pwlflow::simplex {
+namespace {
+
+template <class Basis, class Network>
+std::unique_ptr<Rule<Basis>> make_rule(const std::string& name, const Basis& basis,
+                                       const Network& network, const Poll& poll) {
+  using std::make_unique;
+  if (name == "block") return make_unique<Block<Basis>>(basis);
+  if (name == "dantzig") return make_unique<Dantzig<Basis>>();
+  if (name == "bland") return make_unique<Bland<Basis>>();
+  if (name == "cyclic") return make_unique<Cyclic<Basis>>();
+  if (name == "node-cyclic") return make_unique<NodeCyclic<Basis>>(network, false);
+  if (name == "node-cyclic-continued") return make_unique<NodeCyclic<Basis>>(network, true);
+  if (name == "least-recently-basic") return make_unique<LeastRecentlyBasic<Basis>>(basis);
+  if (name == "best-improvement") return make_unique<BestCycle<Basis>>(Merit::kImprovement, poll);
+  if (name == "normalised") return make_unique<BestCycle<Basis>>(Merit::kNormalisedGain, poll);
+  throw std::invalid_argument("unknown rule " + name);
+}
+
+struct Tally {
+  std::int64_t iterations = 0, audited_bases = 0;
+};
+
+// An iteration is one choice by the rule. With `continued`, it goes on for as long as the arc that
+// has just come to rest at a breakpoint would gain by passing it.
+template <class Basis>
+struct Iterations {
+  std::unique_ptr<Rule<Basis>> rule;
+  bool continued, audit;
+  Tally& tally;
+
+  Index choose(Basis& basis, const Pivot<typename Basis::Flow>& last) {
+    if (audit) {
+      if (!basis.is_strongly_feasible()) throw std::logic_error("a tree is not strongly feasible");
+      ++tally.audited_bases;
+    }
+    if (last.leaving != kNone) {
+      rule->note_resting(last.leaving);
+      if (continued && basis.gain(last.leaving) > 0) return last.leaving;
+    }
+    const Index arc = rule->choose(basis, last);
+    tally.iterations += arc != kNone;
+    return arc;
+  }
+};
+
+nb::dict solve(nb::handle task, const std::string& rule, bool continued, bool audit) {
+  const nb::object should_stop = task.attr("should_stop");
+  const Poll poll = make_poll(should_stop);
+  Tally tally;
+  nb::dict fields = with_widths(task.attr("widths"), [&]<class Flow, class Cost>() {
+    return run_task<Flow, Cost>(task, [&]<class Basis>(Basis& basis, auto& network) {
+      return Iterations<Basis>{make_rule(rule, basis, network, poll), continued, audit, tally};
+    });
+  });
+  fields["counters"]["iterations"] = tally.iterations;
+  if (audit) fields["counters"]["audited_bases"] = tally.audited_bases;
+  return fields;
+}
+
+}  // namespace
+
+NB_MODULE(_rules, module) {
+  using namespace nb::literals;
+  module.def("solve", &solve, "task"_a, "rule"_a, "continued"_a, "audit"_a = false);
+}
+
+}  // namespace pwlflow::simplex
