@@ -1,0 +1,1 @@
+"""The multicommodity engines. Each takes a `MultiData` and returns a `MultiAnswer`."""

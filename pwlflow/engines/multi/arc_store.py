@@ -1,0 +1,86 @@
+"""The arcs that column generation knows for the groups that are priced by a minimum-cost flow.
+
+Whole flows make poor columns, since the master needs a great many to blend the right one. So each
+arc that a cheapest flow has used is a column by itself, and the master keeps the node balances.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pwlflow.engines.multi.master import Outcome, Part
+from pwlflow.engines.multi.single_flow import SingleFlow
+from pwlflow.engines.multi.splitting import split_flow
+from pwlflow.model.multi_data import MultiData
+from pwlflow.model.multi_tables import Flows
+from pwlflow.model.numbers import Floats, Indices
+
+_DUST = 1e-13
+
+
+class ArcStore:
+    """Its arrays hold the open arcs of one group after another."""
+
+    def __init__(self, data: MultiData, groups: list[SingleFlow]) -> None:
+        self._data, self._groups = data, groups
+        sizes = [len(group.arcs) for group in groups]
+        self._first = np.cumsum([0, *sizes])
+        self._first_node = np.repeat(np.arange(len(groups)) * data.num_nodes, sizes)
+        self._arc = np.concatenate([group.arcs for group in groups])
+        self._cost = np.concatenate([group.cost for group in groups])
+        self._upper = np.concatenate([group.upper for group in groups])
+        self._flow = np.concatenate([group.flow for group in groups])
+        self._supply = np.concatenate([group.supply() for group in groups])
+        self._is_basic = np.zeros(len(self._arc), np.bool_)
+        for first, group in zip(self._first, groups, strict=False):
+            self._is_basic[first + group.tree] = True
+        self._row_is_basic = np.zeros(len(self._supply), np.bool_)
+        self._is_known = self._is_basic | (self._flow > 0)
+        self._known = np.flatnonzero(self._is_known)
+
+    def __len__(self) -> int:
+        return len(self._known)
+
+    def renew(self) -> int:
+        """Adds the arcs of the groups' latest flows, and returns how many were new."""
+        before = len(self)
+        for first, group in zip(self._first, self._groups, strict=False):
+            self._is_known[first + np.flatnonzero(group.flow > 0)] = True
+        self._known = np.flatnonzero(self._is_known)
+        return len(self) - before
+
+    def total_cost(self) -> float:
+        return float(self._cost[self._known] @ self._flow[self._known])
+
+    def load(self) -> Floats:
+        return self._data.row_load(self._arc[self._known], self._flow[self._known])
+
+    def flows(self) -> Iterator[Flows]:
+        for single, flow in zip(self._groups, np.split(self._flow, self._first[1:-1]), strict=True):
+            used = flow > _DUST * flow.max(initial=0)
+            yield split_flow(single.group, single.arcs[used], flow[used])
+
+    def fixed_load(self) -> Floats:
+        return np.zeros(len(self._data.row_arc))
+
+    def part(self, arc_row: Indices, first_row: int) -> Part:
+        known, data = self._known, self._data
+        arc, first = self._arc[known], first_row + self._first_node[known]
+        rows = np.column_stack([first + data.tail[arc], first + data.head[arc], arc_row[arc]])
+        rows[rows[:, 0] == rows[:, 1], :2] = -1  # a loop is in no balance
+        present = rows >= 0
+        return Part(
+            cost=self._cost[known],
+            upper=self._upper[known],
+            size=present.sum(axis=1),
+            row=rows[present],
+            value=np.broadcast_to([1.0, -1.0, 1.0], rows.shape)[present],
+            is_basic=self._is_basic[known],
+            is_full=self._flow[known] > self._upper[known] / 2,
+            row_lower=self._supply,
+            row_upper=self._supply,
+            row_is_basic=self._row_is_basic,
+        )
+
+    def accept(self, outcome: Outcome) -> None:
+        self._flow[self._known], self._is_basic[self._known], self._row_is_basic = outcome

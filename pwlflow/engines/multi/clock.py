@@ -1,0 +1,26 @@
+"""Counts a multicommodity engine's iterations, and unwinds it when time is up."""
+
+from dataclasses import dataclass
+
+from pwlflow.model.run import Run
+
+
+class OutOfTimeError(Exception):
+    """Caught where the answer is made."""
+
+
+@dataclass
+class Clock:
+    run: Run
+    iterations: int = 0
+
+    def check(self) -> None:
+        if self.run.should_stop(self.iterations):
+            raise OutOfTimeError
+
+    def tick(self, line: str) -> None:
+        """Ends an iteration, which `line` describes in a verbose run."""
+        self.iterations += 1
+        if self.run.log is not None:
+            self.run.log(f"{self.iterations:4}  {line}")
+        self.check()

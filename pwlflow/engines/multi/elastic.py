@@ -1,0 +1,162 @@
+"""What the three methods share: from an elastic optimum to a proven status.
+
+Each method solves the *elastic* problem, in which a shared capacity may be exceeded at a penalty a
+unit. That problem has an optimum whenever each commodity has one by itself. If it overloads no arc,
+it is the answer. Otherwise its prices may prove that no routing fits; or the same method, run
+without costs, settles that; or else the penalty was too low.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pwlflow.checks.multi import MARGIN
+from pwlflow.checks.multi_bounds import allowed_overload, relative_gap
+from pwlflow.engines.multi.clock import Clock, OutOfTimeError
+from pwlflow.engines.multi.pricing import Pricing
+from pwlflow.model.errors import EngineError, InputError
+from pwlflow.model.multi_answer import CommodityCut, MultiAnswer
+from pwlflow.model.multi_data import MultiData
+from pwlflow.model.multi_tables import Flows
+from pwlflow.model.numbers import Floats
+from pwlflow.model.run import Run
+from pwlflow.model.status import Status
+
+SMALLEST_GAP = 1e-9
+_GAP_SHARE = 0.9  # the rest is left for the rounding errors of the check
+_PENALTY_FACTORS = (1e2, 1e4, 1e6)
+
+
+@dataclass(frozen=True)
+class Task:
+    pricing: Pricing
+    penalty: float
+    gap: float
+    clock: Clock
+    details: dict[str, Any]  # for the method to fill in
+
+    @property
+    def data(self) -> MultiData:
+        return self.pricing.data
+
+    def is_close(self, objective: float, bound: float) -> bool:
+        return relative_gap(self.data, objective, bound) <= self.gap
+
+
+class Candidate(NamedTuple):
+    """Flows that keep all but perhaps the shared capacities, and prices with their bound."""
+
+    flows: Flows
+    price: Floats
+    bound: float
+
+
+# Yields ever better candidates for as long as it is asked to and can.
+Method = Callable[[Task], Iterator[Candidate]]
+
+
+def solve_elastic(data: MultiData, run: Run, gap: float, name: str, method: Method) -> MultiAnswer:
+    if isinstance(gap, bool) or not isinstance(gap, Real) or not SMALLEST_GAP <= gap < 1:
+        raise InputError(f"the gap must be at least {SMALLEST_GAP:g} and below 1, not {gap!r}")
+    search = _Search(data, Clock(run), float(gap), name, method)
+    try:
+        search.clock.check()
+        answer = search.answer()
+    except OutOfTimeError:
+        answer = MultiAnswer(Status.LIMIT, name)
+    return replace(answer, iterations=search.clock.iterations, gap=gap, details=search.details)
+
+
+@dataclass
+class _Search:
+    data: MultiData
+    clock: Clock
+    gap: float
+    name: str
+    method: Method
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def answer(self) -> MultiAnswer:
+        pricing = Pricing(self.data)
+        obstacle = pricing.find_obstacle(self.clock)
+        if isinstance(obstacle, CommodityCut):
+            return self._blocked(obstacle)
+        if obstacle is not None:  # the cycle proves nothing until some flow is feasible
+            answer = self._any_feasible_flow()
+            if answer.status is Status.INFEASIBLE:
+                return answer
+            return MultiAnswer(Status.UNBOUNDED, self.name, flows=answer.flows, cycle=obstacle)
+
+        dearest = float(np.abs(np.append(self.data.cost, self.data.terms.cost)).max(initial=0))
+        penalty = 10 * dearest + (self.data.num_nodes + 1) * self.data.typical_cost
+        if (settled := self._attempt(pricing, penalty)) is not None:
+            return settled
+        if (answer := self._any_feasible_flow()).status is Status.INFEASIBLE:
+            return answer
+        for factor in _PENALTY_FACTORS:
+            if (settled := self._attempt(pricing, penalty * factor)) is not None:
+                return settled
+        raise self._breakdown("found no prices high enough to keep the shared capacities")
+
+    @cached_property
+    def _costless(self) -> Pricing:
+        return Pricing(self.data.without_costs())
+
+    def _any_feasible_flow(self) -> MultiAnswer:
+        if isinstance(obstacle := self._costless.find_obstacle(self.clock), CommodityCut):
+            return self._blocked(obstacle)
+        answer = self._attempt(self._costless, 1.0)
+        assert answer is not None
+        return answer
+
+    def _attempt(self, pricing: Pricing, penalty: float) -> MultiAnswer | None:
+        """None if the elastic optimum overloads arcs, but proves nothing."""
+        data = pricing.data
+        is_costless = not (data.cost.any() or data.terms.cost.any())
+        task = Task(pricing, penalty, _GAP_SHARE * self.gap, self.clock, self.details)
+        closest = np.inf
+        for flows, price, bound in self.method(task):
+            cost = data.total_cost(flows)
+            overload = (data.row_load(flows.arc, flows.amount) - data.row_capacity).clip(min=0)
+            if (overload <= allowed_overload(data)).all():
+                if is_costless:
+                    price, bound = np.zeros_like(price), 0.0
+                if task.is_close(cost, bound):
+                    evidence = pricing.node_prices(price)
+                    return MultiAnswer(
+                        Status.OPTIMAL, self.name, flows=flows, price=price, node_prices=evidence
+                    )
+                closest = min(closest, relative_gap(data, cost, bound))
+            elif price.max() > penalty / 2:
+                if (proof := self._overloaded(price)) is not None:
+                    return proof
+                if not is_costless and task.is_close(cost + penalty * overload.sum(), bound):
+                    return None
+        if closest < np.inf:
+            raise self._breakdown(f"stalled at a relative gap of {closest:.2g}")
+        raise self._breakdown("stalled before it had a feasible flow, or a proof that none exists")
+
+    def _overloaded(self, price: Floats) -> MultiAnswer | None:
+        """Tries simpler prices first, since they name only the arcs that are to blame."""
+        share = price / price.max()
+        for toll in (np.where(share > 0.9, 1.0, 0.0), np.where(share > 0.01, share, 0.0), share):
+            room = float(toll @ self.data.row_capacity)
+            if self._costless.bound(toll, self.clock) > 100 * MARGIN * max(room, self._smallest):
+                evidence = self._costless.node_prices(toll)
+                return MultiAnswer(Status.INFEASIBLE, self.name, price=toll, node_prices=evidence)
+        return None
+
+    @cached_property
+    def _smallest(self) -> float:
+        return float(np.abs(self.data.supplies.amount).min(initial=self.data.typical_amount))
+
+    def _blocked(self, cut: CommodityCut) -> MultiAnswer:
+        self.details["note"] = "one commodity fails by itself, so the engine did not need to run"
+        return MultiAnswer(Status.INFEASIBLE, self.name, cut=cut)
+
+    def _breakdown(self, cause: str) -> EngineError:
+        return EngineError(f"{self.name} {cause}; try another engine or a wider gap")
