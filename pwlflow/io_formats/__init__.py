@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from pwlflow.io_formats import table
+from pwlflow.io_formats.detection import detect
 from pwlflow.io_formats.files import Location, atomic_output, open_source, path_of
 from pwlflow.model.claim import Claim
 from pwlflow.model.errors import InputError
@@ -36,7 +37,7 @@ def read(
     """
     chosen = None if format is None else table.named(format)
     with open_source(source) as opened:
-        row = chosen or table.for_content(opened, "dimacs")
+        row = chosen or table.FORMATS[detect(opened, "dimacs")]
         if row.read is None:
             choices = ", ".join(table.names_with("read"))
             raise InputError(f"a network cannot be read from {row.name}, only from {choices}")
@@ -50,8 +51,10 @@ def read(
 def read_claim(source: Location, network: Network) -> Claim:
     """Reads a solution file of any format, in the node numbers or names of `network`."""
     with open_source(source) as opened:
-        row = table.for_content(opened, "sol")
-        claim: Claim = table.load(row.read_claim or "sol.read_claim")(opened, network)
+        row = table.FORMATS[detect(opened, "sol")]
+        if row.read_claim is None:
+            raise InputError(f"it is a problem in the format {row.name}, not a solution")
+        claim: Claim = table.load(row.read_claim)(opened, network)
         return claim
 
 
@@ -65,11 +68,14 @@ def write(
     """Writes a network or a solution to a path, whole or not at all, or to standard output for "-".
 
     The format is the one that the extension names, unless `format` names it. `formulation` is the
-    linear form of an MPS file: "delta" (the default), "lambda", "sigma" or "gamma".
+    linear form of an MPS file: "delta" (the default), "lambda", "sigma" or "gamma". For a .min
+    file, "finite" writes no negative or infinite bound, which some solvers cannot read.
     """
     ability = _ability(thing)
     row = _writing_format(target, format, ability)
     options = _options(row, formulation=formulation)
+    if "path" in row.options:
+        options["path"] = path_of(target)
     with atomic_output(target) as out:
         table.load(getattr(row, ability))(thing, out, **options)
 

@@ -9,10 +9,11 @@ from pwlflow.io_formats.expansion import expand
 from pwlflow.io_formats.files import warn
 from pwlflow.io_formats.parts import amounts_of, require_minimum_cost, text_names, warn_of_rounding
 from pwlflow.io_formats.printing import Words, select, write_rows
-from pwlflow.model.errors import InputError
+from pwlflow.kernels.arrays import vertex_flow_bound
+from pwlflow.model.errors import InputError, require_choice
 from pwlflow.model.labels import Labels
 from pwlflow.model.network import Network
-from pwlflow.model.numbers import Indices
+from pwlflow.model.numbers import Indices, format_units, holding
 from pwlflow.model.scaled import ScaledNetwork
 
 
@@ -36,10 +37,15 @@ def write_pwl(network: Network, out: IO[bytes]) -> None:
     write_rows(out, "a {} {} {}\n", *ends, lower, group=(" {} {}", scaled.offset, [end, slope]))
 
 
-def write_min(network: Network, out: IO[bytes]) -> None:
+def write_min(network: Network, out: IO[bytes], formulation: str = "delta") -> None:
+    require_choice("formulation of a .min file", formulation, ("delta", "finite"))
     require_minimum_cost(network, "p min")
     warn_of_rounding(network)
-    scaled = network._scaled if _fits_min(network._scaled) else _expanded(network, out)
+    scaled = network._scaled
+    if formulation == "finite":
+        scaled = _capped(_expanded(network, out, split_linear=True))
+    elif not _fits_min(scaled):
+        scaled = _expanded(network, out, split_linear=False)
     _, lower, end, slope = amounts_of(scaled)
     if (plain := scaled.no_upper & (scaled.lower == 0)).any():
         # Other readers take -1 for no capacity, where LEMON's would silently stop at "inf".
@@ -91,8 +97,8 @@ def _fits_min(network: ScaledNetwork) -> bool:
     return network.is_linear and not network.no_lower.any()
 
 
-def _expanded(network: Network, out: IO[bytes]) -> ScaledNetwork:
-    expansion = expand(network._scaled)
+def _expanded(network: Network, out: IO[bytes], split_linear: bool) -> ScaledNetwork:
+    expansion = expand(network._scaled, split_linear)
     out.write(f"c The segments of {network.num_arcs} arcs, each as an arc of its own.\n".encode())
     if (turned := np.unique(expansion.arc[expansion.opposite])).size:
         others = f" and {len(turned) - 1:,} more" if len(turned) > 1 else ""
@@ -102,6 +108,20 @@ def _expanded(network: Network, out: IO[bytes]) -> ScaledNetwork:
             "the optimal cost is the same"
         )
     return expansion.network
+
+
+def _capped(network: ScaledNetwork) -> ScaledNetwork:
+    """Gives the arcs without capacity one that no basic solution exceeds."""
+    if not network.no_upper.any():
+        return network
+    bound = vertex_flow_bound(network)
+    warn(
+        f"arcs without capacity are written with {format_units(bound, network.flow_places)}; "
+        "that keeps any optimum, but an unbounded problem would gain one"
+    )
+    end = holding(network.end, bound).copy()
+    end[network.no_upper] = bound
+    return replace(network, end=end, no_upper=np.zeros_like(network.no_upper))
 
 
 def _write_start(

@@ -38,11 +38,12 @@ class FileError(InputError):
 class Source:
     """An open input, which can be looked into with `head` and then read once."""
 
-    def __init__(self, name: str, path: str | None, blocks: Iterator[bytes]) -> None:
+    def __init__(self, name: str, path: str | None, file: IO[bytes]) -> None:
         self.name = name
         self.path = path  # None for standard input
-        self._first = next(blocks, b"")
-        self._rest = blocks
+        self._file = file
+        self._rest = _blocks(file)
+        self._first = next(self._rest, b"")
 
     def error(self, cause: str, line: int | None = None) -> FileError:
         return FileError(self._placed(cause, line))
@@ -70,9 +71,17 @@ class Source:
             return "utf-16-le"
         return "utf-16-be" if zeros == [True, False] * 2 else None
 
-    def binary(self) -> Iterator[bytes]:
-        """The unpacked content, in blocks."""
-        return chain([self._first], self._rest)
+    def seekable(self) -> IO[bytes]:
+        """The unpacked content as a file, which is a copy only for a pipe or a packed file."""
+        if self._file.seekable():
+            position = self._file.tell()
+            self._file.seek(0)
+            if self._file.read(len(self._first)) == self._first:
+                return self._file
+            self._file.seek(position)
+        copy = io.BytesIO()
+        copy.writelines(chain([self._first], self._rest))
+        return copy
 
     def text(self) -> Iterator[bytes]:
         """Blocks of UTF-8 (or an unmarked code page), in which every line break is a newline."""
@@ -91,14 +100,14 @@ class Source:
             raise self.error(cause) from error
         yield _with_newlines(held)
 
-    def whole_lines(self) -> Iterator[bytes]:
+    def whole_lines(self, limit: int = MAX_LINE_BYTES) -> Iterator[bytes]:
         """The text in blocks that each end with a newline."""
         pending: list[bytes] = []
         for block in self.text():
             cut = block.rfind(b"\n") + 1
             reach = block.find(b"\n") if cut else len(block)
-            if sum(map(len, pending)) + reach > MAX_LINE_BYTES:
-                raise self.error(f"a line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB")
+            if sum(map(len, pending)) + reach > limit:
+                raise self.error(f"a line is longer than the limit of {limit >> 20} MiB")
             if cut:
                 yield b"".join([*pending, memoryview(block)[:cut]])
                 pending.clear()
@@ -132,7 +141,7 @@ def open_source(location: Location) -> Iterator[Source]:
     try:
         with ExitStack() as stack:
             file = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
-            yield Source(name, None if path == "-" else path, _blocks(file))
+            yield Source(name, None if path == "-" else path, file)
     except FileError:
         raise
     except InputError as error:

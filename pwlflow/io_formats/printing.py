@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pwlflow.kernels import _text
-from pwlflow.model.numbers import Decimals, Indices, format_number, format_units
+from pwlflow.model.numbers import Decimals, Indices, Mask, format_number, format_units
 
 _BLOCK_ROWS = 2**14
 _NO_CHOICE = np.zeros(0, np.int32)
@@ -26,7 +26,18 @@ class Words:
         return len(self.choice)
 
 
-Column: TypeAlias = Decimals | Words | NDArray[Any]  # an array holds integers or floats
+@dataclass(frozen=True)
+class Sparse:
+    """A column that is blank except where `shown`."""
+
+    numbers: Decimals
+    shown: Mask
+
+    def __len__(self) -> int:
+        return len(self.shown)
+
+
+Column: TypeAlias = Decimals | Words | Sparse | NDArray[Any]  # an array holds integers or floats
 
 
 def write_rows(
@@ -62,6 +73,8 @@ def select(column: Column, rows: NDArray[Any] | slice) -> Any:
     """Some entries of a column, as a column of the same type."""
     if isinstance(column, Words):
         return Words(column.words, column.choice[rows])
+    if isinstance(column, Sparse):
+        return Sparse(select(column.numbers, rows), column.shown[rows])
     if isinstance(column, Decimals):
         infinite = None if column.infinite is None else column.infinite[rows]
         return Decimals(column.units[rows], column.places, infinite)
@@ -72,8 +85,14 @@ def _entries(
     column: Column, rows: slice, infinities: tuple[str, str]
 ) -> tuple[NDArray[np.int64], int, Indices, list[str]]:
     part = select(column, rows)
+    if isinstance(part, Sparse):
+        units, places, choice, words = _entries(part.numbers, slice(None), infinities)
+        choice = np.where(part.shown, choice if choice.size else 0, len(words) + 1)
+        return units, places, choice.astype(np.int32), [*words, ""]
     if isinstance(part, Words):
-        return _as_words(part.words[part.choice].tolist())
+        if len(part.words) > len(part):
+            return _as_words(part.words[part.choice].tolist())
+        return np.zeros(len(part), np.int64), 0, part.choice.astype(np.int32) + 1, list(part.words)
     if not isinstance(part, Decimals):
         if part.dtype.kind == "f":
             floats = np.where(abs(part) < _SMALLEST_FLOAT, 0.0, part).tolist()

@@ -1,6 +1,6 @@
 """Reads lines of blank-separated numbers into exact columns, with no Python object a line."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
@@ -17,6 +17,7 @@ from pwlflow.model.numbers import Decimals, Indices, magnitude, narrowed
 
 # What word processors and web pages put in place of a blank or a minus, and stray byte-order marks.
 _LOOKALIKES = {"\u00a0": b" ", "\u2212": b"-", "\u2013": b"-", "\ufeff": b""}
+_NO_REMARKS = bytes.maketrans(b"#%/cC", b"?????")  # which the scanner would skip
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 
 
@@ -149,20 +150,21 @@ class NumberError(InputError):
         self.position = position
 
 
-def parse_numbers(words: Sequence[str]) -> Decimals:
-    """One exact number a word, where a point or a comma is the decimal mark."""
+def parse_lines(blocks: Iterable[str]) -> Decimals:
+    """One exact number a line, where a point or a comma is the decimal mark."""
     kernel = _text.Scanner()
-    kernel.declare(["x"], [False], 1, len(words), False)
-    if words:
-        text = "\nx ".join(words)
-        if text.count("\n") >= len(words):
-            text = "\nx ".join(word.replace("\n", "?") for word in words)
-        for remark in "#%/cC":  # which would end a line early
-            text = text.replace(remark, "?")
-        if stop := kernel.scan(f"x {text}\n".encode(errors="replace"), 0)[0]:
-            position = kernel.line - 1
-            raise NumberError(position, _no_number(_Stop(stop), words[position]))
+    kernel.declare(["x"], [False], 1, 0, False)
+    for block in blocks:
+        before = kernel.line
+        text = block.encode(errors="replace").translate(_NO_REMARKS).replace(b"\n", b"\nx ")
+        if stop := kernel.scan(b"x " + text + b"\n", 0)[0]:
+            word = block.split("\n")[kernel.line - before - 1]
+            raise NumberError(kernel.line - 1, _no_number(_Stop(stop), word))
     return _to_decimals(*kernel.take(0)[1][0])
+
+
+def parse_numbers(words: Sequence[str]) -> Decimals:
+    return parse_lines(["\n".join(word.replace("\n", "?") for word in words)] if words else [])
 
 
 def parse_fraction(word: str) -> Fraction:

@@ -1,13 +1,12 @@
 """The formats. Each function is named as "module.function", and imported when first needed."""
 
 import os
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from pwlflow.io_formats.files import COMPRESSIONS, Source
+from pwlflow.io_formats.files import COMPRESSIONS
 from pwlflow.model.errors import InputError, require_choice
 
 
@@ -22,29 +21,78 @@ class Format:
     write_solution: str | None = None
     write_multi: str | None = None
     write_multi_solution: str | None = None
-    options: tuple[str, ...] = ()  # those of `read` and `write` that the functions take
+    options: tuple[str, ...] = ()  # the keyword arguments that its functions take
 
 
-def _dimacs(name: str, summary: str, writer: str, *extensions: str) -> Format:
+def _dimacs(name: str, summary: str, writer: str, *options: str) -> Format:
     write = f"dimacs_writing.{writer}"
-    return Format(name, summary, extensions, "dimacs.read", write=write, options=("lenient",))
+    return Format(
+        name, summary, (f".{name}",), "dimacs.read", write=write, options=("lenient", *options)
+    )
+
+
+def _multi(name: str, summary: str, module: str, extension: str, *options: str) -> Format:
+    read, write = f"{module}.read", f"{module}.write"
+    return Format(name, summary, (extension,), read, write_multi=write, options=options)
 
 
 FORMATS = {
     row.name: row
     for row in (
-        _dimacs("min", "DIMACS minimum-cost flow", "write_min", ".min"),
-        _dimacs("pwl", "DIMACS with piecewise-linear arcs", "write_pwl", ".pwl"),
-        _dimacs("max", "DIMACS maximum flow", "write_max", ".max"),
-        _dimacs("asn", "DIMACS assignment", "write_asn", ".asn"),
-        _dimacs("dimacs", "whichever of min, pwl and max fits", "write_fitting", ".dimacs"),
+        _dimacs("min", "DIMACS minimum-cost flow", "write_min", "formulation"),
+        _dimacs("pwl", "DIMACS with piecewise-linear arcs", "write_pwl"),
+        _dimacs("max", "DIMACS maximum flow", "write_max"),
+        _dimacs("asn", "DIMACS assignment", "write_asn"),
+        _dimacs("dimacs", "whichever of min, pwl and max fits", "write_fitting"),
+        Format(
+            "csv",
+            "spreadsheet table with named nodes",
+            (".csv",),
+            read="csv_network.read",
+            read_claim="csv_solution.read_claim",
+            write="csv_network.write",
+            write_solution="csv_solution.write",
+            write_multi_solution="multi_results.write_csv",
+            options=("nodes",),
+        ),
+        Format(
+            "json",
+            "JSON with exact numbers",
+            (".json",),
+            read="json_network.read",
+            read_claim="json_solution.read_claim",
+            write="json_network.write",
+            write_solution="json_solution.write",
+            write_multi="multi_arrays.write_json",
+            write_multi_solution="multi_results.write_json",
+        ),
+        Format(
+            "npz",
+            "NumPy arrays",
+            (".npz",),
+            read="npz.read",
+            write="npz.write",
+            write_multi="multi_arrays.write_npz",
+        ),
+        Format(
+            "mps",
+            "free-format linear program",
+            (".mps",),
+            write="mps.write",
+            write_multi="multi_mps.write",
+            options=("formulation",),
+        ),
         Format(
             "sol",
             "DIMACS solution",
             (".sol",),
             read_claim="sol.read_claim",
             write_solution="sol.write",
+            write_multi_solution="multi_results.write_sol",
         ),
+        _multi("multi", "DIMACS with several commodities", "multi_text", ".multi"),
+        _multi("mnetgen", "Mnetgen's four files", "multi_mnetgen", ".nod", "path"),
+        _multi("odlist", "arcs and origin-destination pairs", "multi_odlist", ".odlist"),
     )
 }
 
@@ -89,10 +137,3 @@ def for_target(path: str, ability: str) -> Format:
             return row
     choices = ", ".join(names_with(ability))
     raise InputError(f"{path}: no format has the extension {extension}; choose from {choices}")
-
-
-def for_content(source: Source, plain: str) -> Format:
-    """The format that the start of a file shows. `plain` is the DIMACS one to fall back on."""
-    if re.fullmatch(rb"\s*", source.head) and len(source.head) < 1000:
-        raise source.error("it is empty")
-    return FORMATS[plain]
