@@ -67,7 +67,7 @@ class Cells:
 
 
 def read_cells(columns: Sequence[Cells], blame: Blame, usual_mark: str | None) -> list[Decimals]:
-    """The columns' numbers. `usual_mark` settles 1.250 if no other number shows the decimal mark."""
+    """The columns' numbers. `usual_mark` settles 1.250 if no other number shows the mark."""
     blocks = [block for column in columns for block in column.blocks()]
     shown = [mark for mark in _OTHER if any(_shows(block, mark) for block in blocks)]
     decimal_mark = shown[0] if len(shown) == 1 else None

@@ -17,7 +17,7 @@ from pwlflow.model.errors import InputError, InputWarning
 Location: TypeAlias = str | os.PathLike[str]
 
 MAX_LINE_BYTES = 2**25
-FREELY_UNPACKED_BYTES = 2**27  # past this size a file may grow only by the ratio below
+FREELY_UNPACKED_BYTES = 2**26  # past this size a file may grow only by the ratio below
 MAX_UNPACKING_RATIO = 200
 
 COMPRESSIONS = {".gz": b"\x1f\x8b", ".bz2": b"BZh", ".xz": b"\xfd7zXZ\x00"}
@@ -193,12 +193,17 @@ def _unpacked_blocks(packed: _Rewound, suffix: str) -> Iterator[bytes]:
     import zlib
 
     total = 0
+    held: list[bytes] = []  # while the ratio is suspect, so that no time goes into parsing a bomb
     try:
         with _through_codec(packed, suffix, "rb") as file:
             while block := file.read(_BLOCK_BYTES):
                 total += len(block)
                 require_unpacked_size(total, packed.consumed)
-                yield block
+                held.append(block)
+                if total <= MAX_UNPACKING_RATIO * packed.consumed:
+                    yield from held
+                    held.clear()
+        yield from held
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"its {suffix} compression is damaged or cut short: {error}") from error
 

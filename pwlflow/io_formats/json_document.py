@@ -35,7 +35,7 @@ class Numeral(str):
 
 
 def load(source: Source, *kinds: str) -> dict[str, Any]:
-    """The top object. A typed file may leave out its `version`, and a `format` of the first kind."""
+    """The top object. A typed file may leave out `version`, and a `format` of the first kind."""
     text, limit = bytearray(), memory_bytes() // _MEMORY_PER_BYTE
     for block in source.text():
         text += block
@@ -147,7 +147,7 @@ def spell_ids(ids: Column, nodes: Sequence[int] | Indices) -> str:
 
 @contextmanager
 def document(out: IO[bytes], kind: str, members: Mapping[str, str]) -> Iterator[None]:
-    """Writes an object with `members`, which are JSON already, and then the lists written within."""
+    """Writes an object with `members`, which are JSON already, then the lists written within."""
     members = {"format": f'"{kind}"', "version": str(VERSION), **members}
     out.write(("{" + ",".join(f'\n  "{key}": {value}' for key, value in members.items())).encode())
     yield

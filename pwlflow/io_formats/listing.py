@@ -16,11 +16,11 @@ from pwlflow.model.errors import ArcError, InputError
 from pwlflow.model.labels import Labels
 from pwlflow.model.limits import require_size
 from pwlflow.model.network import Network
-from pwlflow.model.numbers import Decimals, Indices, holding, magnitude, narrowed
+from pwlflow.model.numbers import Decimals, Indices, Mask, holding, magnitude, narrowed
 from pwlflow.model.scaled import assemble
 
 _WHOLE_NUMBER = re.compile(r"(0|[1-9][0-9]{0,17})(?:\.0+)?")
-_ARCS_PER_SIZE_CHECK = 2**16
+_ITEMS_PER_SIZE_CHECK = 2**16
 
 
 class Listing:
@@ -36,11 +36,10 @@ class Listing:
         self._lower, self._end, self._slope = Cells("lower bound"), Cells("capacity"), Cells("cost")
 
     def add_node(self, name: Hashable, supply: str, demand: str, place: int) -> None:
-        if (node := self._index(name)) < len(self._listed) == len(self._seen):
-            raise self._blame(f"the node {quoted(str(name))} is listed twice", place)
-        self._listed.append(node)
+        self._listed.append(self._index(name))
         self._supply.add(supply or "0", place)
         self._demand.add(demand or "0", place)
+        self._watch_size(len(self._listed))
 
     def add_arc(self, tail: Hashable, head: Hashable, lower: str, place: int) -> None:
         self._tail.append(self._index(tail))
@@ -55,8 +54,7 @@ class Listing:
         self._end.add(end or "inf", place)
         self._slope.add(slope, place)
         self._is_width.append(is_width)
-        if len(self._is_width) % _ARCS_PER_SIZE_CHECK == 0:
-            require_size(len(self._seen), len(self._tail), len(self._is_width))
+        self._watch_size(len(self._is_width))
 
     def network(self, usual_mark: str | None, warn: Callable[[str], None]) -> Network:
         labels, renumbered = self._numbering(warn)
@@ -92,6 +90,11 @@ class Listing:
             raise self._fault(self._lower, f"arc {ends}: {error.cause}", error.arc) from error
         return Network._wrap(scaled, labels)
 
+    def _watch_size(self, count: int) -> None:
+        if count % _ITEMS_PER_SIZE_CHECK == 0:
+            nodes = max(len(self._seen), len(self._listed))
+            require_size(nodes, len(self._tail), len(self._is_width))
+
     def _index(self, name: Hashable) -> int:
         return self._seen.setdefault(name, len(self._seen))
 
@@ -99,7 +102,7 @@ class Listing:
         return self._blame(cause, cells.places[entry])
 
     def _numbering(self, warn: Callable[[str], None]) -> tuple[Labels, Indices]:
-        """Nodes called 1 to n, or 0 to n - 1, keep those numbers. Of others, listed ones are first."""
+        """Nodes called 1 to n, or 0 to n - 1, keep those numbers. Else listed nodes come first."""
         names = list(self._seen)
         if all(_WHOLE_NUMBER.fullmatch(str(name)) for name in names):
             numbers = np.array([int(str(name).partition(".")[0]) for name in names], np.int64)
@@ -127,7 +130,7 @@ class Listing:
         return Decimals(narrowed(units), places)
 
 
-def _accumulated(end: Decimals, is_width: np.ndarray, offset: Indices) -> Decimals:
+def _accumulated(end: Decimals, is_width: Mask, offset: Indices) -> Decimals:
     """Turns the widths among the ends into ends."""
     if not is_width.any():
         return end

@@ -91,7 +91,7 @@ def _entries(
         return units, places, choice.astype(np.int32), [*words, ""]
     if isinstance(part, Words):
         if len(part.words) > len(part):
-            return _as_words(part.words[part.choice].tolist())
+            return _as_words(part.words.take(part.choice).tolist())
         return np.zeros(len(part), np.int64), 0, part.choice.astype(np.int32) + 1, list(part.words)
     if not isinstance(part, Decimals):
         if part.dtype.kind == "f":

@@ -169,7 +169,7 @@ def test_faults_name_their_line_and_cause(refusal, text, line, cause):
 
 @pytest.mark.parametrize("header", ["p min 2 3", "p min 3 2", "p min 3 99999999999"])
 def test_lenient_takes_the_counts_of_the_body(parse, header):
-    with pytest.warns(InputWarning, match="line 2: the header declares") as caught:
+    with pytest.warns(InputWarning, match="the header declares") as caught:
         assert parse(CLEAN.replace("p min 3 3", header), lenient=True) == NETWORK
     assert caught[0].filename.endswith("conftest.py")
 

@@ -1,6 +1,5 @@
 import math
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +12,6 @@ from pwlflow import InputError, InputWarning, Network
 from pwlflow.io_formats import printing, read_claim
 
 GENERAL = ["pwl", "dimacs", "csv", "json", "npz"]
-WRITTEN = Path(__file__).parent / "written"
 WIDE = Network.from_arcs(
     [(0, 1, [(10**30 + Fraction(1, 1000), -(2**62)), (math.inf, 2**100)], -math.inf)],
     supply=[-(2**63), 2**63],
