@@ -37,7 +37,11 @@ def test_unusable_files(refusal, content, cause):
 
 
 def test_unusable_arguments(tmp_path):
-    for source, cause in ((tmp_path / "none", "No such file"), (tmp_path, "directory"), (3, "path")):
+    for source, cause in (
+        (tmp_path / "none", "No such file"),
+        (tmp_path, "directory"),
+        (3, "path"),
+    ):
         with pytest.raises(InputError, match=cause):
             pwlflow.read(source)
     for name, cause in (("none/x.min", "cannot write"), ("x.xlsx", "extension"), ("x.sol", "hold")):

@@ -28,7 +28,9 @@ PIECES = [
     b"\\ud800",
 ]
 EDITS = st.tuples(
-    st.floats(0, 1), st.sampled_from([0, 1, 2, 9, 10**6]), st.sampled_from(PIECES) | st.binary(max_size=3)
+    st.floats(0, 1),
+    st.sampled_from([0, 1, 2, 9, 10**6]),
+    st.sampled_from(PIECES) | st.binary(max_size=3),
 )
 
 

@@ -51,7 +51,9 @@ def test_interior_solutions_keep_their_floats(folder, extension):
 
 
 def test_other_solvers_files(saved):
-    claim = read_claim(saved("c price list of 2026\nS 1.5E0\nc price 1 0\nf 1 2 3.0 # all"), NETWORK)
+    claim = read_claim(
+        saved("c price list of 2026\nS 1.5E0\nc price 1 0\nf 1 2 3.0 # all"), NETWORK
+    )
     assert (claim.objective, claim.flow.units.tolist(), claim.price) == (Fraction(3, 2), [3], None)
     claim = read_claim(saved("Source;Target;Flow\nMill;Port;2,5\n"), NETWORK)
     assert (claim.head.tolist(), claim.flow.units.tolist(), claim.price) == ([1], [25], None)
