@@ -1,0 +1,159 @@
+"""A network with some of its numbers changed, as exactly as the original holds them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pwlflow.model.errors import ArcError, InputError
+from pwlflow.model.from_python import Converted, as_vector, to_decimals
+from pwlflow.model.network import Network
+from pwlflow.model.numbers import Decimals, Indices, Mask, exact_sum, holding, magnitude
+from pwlflow.model.scaled import ScaledNetwork, assemble
+
+
+@dataclass(frozen=True)
+class _Edit:
+    """New values for some entries of one of the network's arrays."""
+
+    field: str
+    where: NDArray[np.intp] | slice
+    values: NDArray[Any]
+
+
+def edited(network: Network, changes: Mapping[str, Any]) -> Network:
+    """`changes` holds the arguments of `Solver.change`."""
+    scaled, changes = network._scaled, dict(changes)
+    edits: dict[str, _Edit] = {}
+    try:
+        if "segments" in changes:
+            scaled, edits = _reshape(scaled, changes.pop("segments"))
+        edits |= {name: _locate(scaled, name, change) for name, change in changes.items()}
+        return Network._wrap(_apply(scaled, edits), network._labels, network._terminals)
+    except ArcError as error:
+        where = f"{network._labels.node(scaled.tail[error.arc])} -> "
+        where += network._labels.node(scaled.head[error.arc])
+        raise InputError(f"arc {error.arc} ({where}): {error.cause}") from None
+
+
+def _locate(network: ScaledNetwork, name: str, change: Any) -> _Edit:
+    field = "end" if name == "capacity" else name
+    count = network.num_arcs if name == "capacity" else len(getattr(network, field))
+    where: NDArray[np.intp] | slice
+    if hasattr(change, "items"):  # a mapping, or a pandas series, whose index says where
+        find = _finder(network, name)
+        entries = list(change.items())
+        where = np.array([find(key) for key, _ in entries], np.intp)
+        values = as_vector([value for _, value in entries], name, len(entries))
+    else:
+        where, values = slice(None), as_vector(change, name, count)
+    if name == "capacity":
+        where = (network.offset[1:][where] - 1).astype(np.intp)
+    return _Edit(field, where, values)
+
+
+def _finder(network: ScaledNetwork, name: str) -> Callable[[Any], int]:
+    if name == "supply":
+        return lambda key: _index(key, network.num_nodes, "node", name)
+    if name in ("lower", "capacity"):
+        return lambda key: _index(key, network.num_arcs, "arc", name)
+
+    def segment(key: Any) -> int:
+        is_pair = isinstance(key, tuple) and len(key) == 2
+        arc = _index(key[0] if is_pair else key, network.num_arcs, "arc", name)
+        first, stop = network.offset[arc : arc + 2].tolist()
+        if not is_pair and stop - first > 1:
+            raise ArcError(arc, f"it has {stop - first} segments; name one as (arc, segment)")
+        return int(first) + (_index(key[1], stop - first, "segment", name) if is_pair else 0)
+
+    return segment
+
+
+def _index(key: Any, count: int, kind: str, name: str) -> int:
+    if not isinstance(key, Integral) or isinstance(key, bool) or not 0 <= int(key) < count:
+        raise InputError(f"{name}: {kind} {key!r} is not an index from 0 to {count - 1}")
+    return int(key)
+
+
+def _reshape(network: ScaledNetwork, curves: Any) -> tuple[ScaledNetwork, dict[str, _Edit]]:
+    """The network with blank segments in the arcs of `curves`, and the edits that fill them."""
+    if not isinstance(curves, Mapping):
+        raise InputError("segments must map arcs to their lists of (end, slope)")
+    pairs: dict[int, list[tuple[Any, Any]]] = {}
+    for key, curve in curves.items():
+        arc = _index(key, network.num_arcs, "arc", "segments")
+        try:
+            pairs[arc] = [(end, slope) for end, slope in curve]
+        except (TypeError, ValueError) as error:
+            raise ArcError(arc, "expected a list of (end, slope)") from error
+        if not pairs[arc]:
+            raise ArcError(arc, "it has no segment")
+    arcs = sorted(pairs)
+    counts, is_new = np.diff(network.offset), np.zeros(network.num_arcs, np.bool_)
+    counts[arcs], is_new[arcs] = [len(pairs[arc]) for arc in arcs], True
+    blank, kept = np.repeat(is_new, counts), ~is_new[network.segment_arcs()]
+
+    arrays: dict[str, Any] = {"offset": np.concatenate([[0], counts.cumsum()]).astype(np.int32)}
+    edits = {}
+    for column, field in enumerate(("end", "slope")):
+        arrays[field] = np.zeros(len(blank), getattr(network, field).dtype)
+        arrays[field][~blank] = getattr(network, field)[kept]
+        name, values = f"new {field}", [pair[column] for arc in arcs for pair in pairs[arc]]
+        edits[name] = _Edit(field, np.flatnonzero(blank), as_vector(values, name, len(values)))
+    return replace(network, **arrays), edits
+
+
+def _apply(network: ScaledNetwork, edits: dict[str, _Edit]) -> ScaledNetwork:
+    costs = {name: edit.values for name, edit in edits.items() if edit.field == "slope"}
+    amounts = {name: edit.values for name, edit in edits.items() if edit.field != "slope"}
+    new_costs, new_amounts = to_decimals(costs, round_up=True), to_decimals(amounts)
+    values = dict(zip([*costs, *amounts], new_costs.arrays + new_amounts.arrays, strict=True))
+
+    places, last = network.flow_places, network.offset[1:] - 1
+    parts = {
+        "supply": Decimals(network.supply, places),
+        "lower": Decimals(network.lower, places, _signs(network.no_lower, -1)),
+        "end": Decimals(network.end, places, _signs(network.no_upper, 1, last)),
+        "slope": Decimals(network.slope, network.cost_places),
+    }
+    for name, edit in edits.items():
+        parts[edit.field] = _overwritten(parts[edit.field], edit.where, values[name])
+    changed = assemble(network.tail, network.head, offset=network.offset, **parts)
+    return replace(
+        changed,
+        exact=network.exact and not (new_costs.rounded or new_amounts.rounded),
+        balance_tolerance=_tolerance(network, changed, new_amounts),
+    )
+
+
+def _signs(infinite: Mask, sign: int, at: Indices | None = None) -> NDArray[np.int8] | None:
+    if not infinite.any():
+        return None
+    signs = np.zeros(len(infinite) if at is None else at[-1] + 1, np.int8)
+    signs[infinite if at is None else at[infinite]] = sign
+    return signs
+
+
+def _overwritten(old: Decimals, where: NDArray[np.intp] | slice, new: Decimals) -> Decimals:
+    places = max(old.places, new.places)
+    units, values = old.with_places(places).units, new.with_places(places).units
+    units = np.array(units if units.dtype == object else holding(units, magnitude(values)))
+    units[where] = values
+    if old.infinite is None and new.infinite is None:
+        return Decimals(units, places)
+    infinite = np.zeros(len(units), np.int8) if old.infinite is None else old.infinite.copy()
+    infinite[where] = 0 if new.infinite is None else new.infinite
+    return Decimals(units, places, infinite)
+
+
+def _tolerance(old: ScaledNetwork, new: ScaledNetwork, amounts: Converted) -> int:
+    """What rounding may have cost the balance: before, and now as `Network` itself reckons."""
+    before: int = old.balance_tolerance * 10 ** (new.flow_places - old.flow_places)
+    if not amounts.rounded:
+        return before
+    moved: int = amounts.rounded * 10 ** (new.flow_places - amounts.arrays[0].places)
+    forced = exact_sum(abs(new.supply)) + exact_sum(abs(new.lower))
+    return moved + max(before, int(amounts.noise * forced))

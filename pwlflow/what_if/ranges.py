@@ -1,0 +1,105 @@
+"""Sensitivity: how far each slope can move, and what more capacity is worth.
+
+Both come from the cheapest detours round an arc, not from a basis. So they belong to the flow, are
+the same whichever prices prove it, and are tight under degeneracy too.
+"""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pwlflow.model.errors import InputError
+from pwlflow.model.from_python import to_indices
+from pwlflow.model.network import read_only
+from pwlflow.model.numbers import Decimals, Floats, Indices, narrowed, to_floats
+from pwlflow.model.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """For each of `arcs`, while all else stays as it is.
+
+    The flow stays optimal just as long as the slope of the arc's next unit is at least `slope_low`
+    and that of its last unit at most `slope_high`. More capacity saves `capacity_value` a unit.
+    """
+
+    arcs: Indices
+    slope_low: Floats
+    slope_high: Floats
+    capacity_value: Floats
+
+
+def sensitivity(solution: Solution, arcs: Any = None) -> Sensitivity:
+    """The ranges of an optimal solution's slopes and the values of its capacities.
+
+    `arcs` lists the indices of interest; by default, all.
+    """
+    chosen = _chosen_arcs(solution, arcs)
+    return Sensitivity(chosen, *map(_as_floats, _analyse(solution, chosen)))
+
+
+def write_sensitivity(solution: Solution, path: str | os.PathLike[str]) -> None:
+    """A CSV file with one row an arc, in input order, and exact numbers."""
+    from pwlflow.io_formats.files import atomic_output
+    from pwlflow.io_formats.printing import select, write_rows
+    from pwlflow.io_formats.sheet import begin_sheet
+
+    columns = _analyse(solution, _chosen_arcs(solution, None))
+    scaled = solution.network._scaled
+    flow = Decimals(solution._flow_units, scaled.flow_places)
+    with atomic_output(path) as out:
+        nodes = begin_sheet(solution.network, out)
+        ends = select(nodes, scaled.tail), select(nodes, scaled.head)
+        out.write(b"from,to,flow,slope low,slope high,capacity value\n")
+        write_rows(out, "{},{},{},{},{},{}\n", *ends, flow, *columns)
+
+
+def _chosen_arcs(solution: Solution, arcs: Any) -> Indices:
+    if not isinstance(solution, Solution):
+        found = type(solution).__name__
+        raise InputError(f"sensitivity takes the Solution of a single commodity, not {found}")
+    if solution._transformed:
+        raise InputError(
+            "sensitivity does not apply to a maximum flow, to best effort or to supply at-most"
+        )
+    count = solution.network.num_arcs
+    chosen = np.arange(count, dtype=np.int32) if arcs is None else to_indices(arcs, "arcs")
+    if (chosen >= count).any():
+        raise InputError(f"arc {chosen.max()} is not among the {count} arcs")
+    return read_only(chosen)
+
+
+def _analyse(solution: Solution, arcs: Indices) -> tuple[Decimals, Decimals, Decimals]:
+    from pwlflow.what_if.detours import Residual
+
+    network = solution.network._scaled
+    residual = Residual(network, solution._flow_units, solution._price_units)
+    can_rise, can_fall = residual.can_rise[arcs], residual.can_fall[arcs]
+    # One more unit on an arc must return from head to tail; one less must go round it.
+    moves = np.concatenate([arcs.astype(np.int64) + network.num_arcs, arcs[can_fall]])
+    detours = residual.detour_costs(moves)
+    assert detours.infinite is not None
+    back, onward = np.split(detours.units, [len(arcs)])
+    no_way_back, no_way_onward = np.split(detours.infinite != 0, [len(arcs)])
+
+    high, no_high = np.zeros_like(back), ~can_fall
+    high[can_fall], no_high[can_fall] = onward, no_way_onward
+    last_slope = network.slope[network.offset[1:][arcs] - 1]
+    saving = np.where(can_rise | no_way_back, 0, np.maximum(-back - last_slope, 0))
+
+    def column(units: NDArray[Any], signs: NDArray[Any]) -> Decimals:
+        finite = narrowed(np.where(signs, 0, units))
+        return Decimals(finite, network.cost_places, signs.astype(np.int8))
+
+    no_low = no_way_back | ~can_rise
+    return column(-back, -1 * no_low), column(high, no_high), column(saving, np.zeros(len(arcs)))
+
+
+def _as_floats(numbers: Decimals) -> Floats:
+    floats = to_floats(numbers.units, numbers.places)
+    if numbers.infinite is not None:
+        floats[numbers.infinite > 0], floats[numbers.infinite < 0] = np.inf, -np.inf
+    return read_only(floats)
