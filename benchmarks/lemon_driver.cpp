@@ -1,4 +1,4 @@
-// Times one of LEMON's minimum-cost flow algorithms on the arrays that contenders.py writes.
+// Times one of LEMON's minimum-cost flow algorithms on the arrays that expansion.py writes.
 //
 //     lemon_driver simplex|scaling FILE
 //
@@ -10,7 +10,6 @@
 #include <lemon/smart_graph.h>
 
 #include <chrono>
-#include <cstdint>
 #include <cstdio>
 #include <ctime>
 #include <fstream>
@@ -49,15 +48,6 @@ struct Problem {
   }
 };
 
-// getrusage would not do: a child starts with the peak of its parent.
-long long peak_bytes() {
-  std::ifstream status("/proc/self/status");
-  for (std::string line; std::getline(status, line);) {
-    if (line.rfind("VmHWM:", 0) == 0) return 1024 * std::stoll(line.substr(6));
-  }
-  return 0;
-}
-
 template <class Algorithm>
 void time_and_report(const Problem& problem) {
   const auto started = std::chrono::steady_clock::now();
@@ -68,9 +58,10 @@ void time_and_report(const Problem& problem) {
   const std::string objective = optimal ? std::to_string(algorithm.totalCost()) : "null";
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - started;
   const double cpu_seconds = static_cast<double>(std::clock() - cpu_started) / CLOCKS_PER_SEC;
-  std::printf(R"({"seconds": %.6f, "cpu_seconds": %.6f, "objective": %s, "peak_bytes": %lld})"
-              "\n",
-              seconds.count(), cpu_seconds, objective.c_str(), peak_bytes());
+  std::printf("{\"seconds\": %.6f, \"cpu_seconds\": %.6f, \"objective\": %s}\n", seconds.count(),
+              cpu_seconds, objective.c_str());
+  std::fflush(stdout);
+  std::getchar();  // stays, so that its peak memory can be read
 }
 
 }  // namespace

@@ -125,15 +125,16 @@ def timeline(
     moves: int = 3,
     max_cost: int = 1000,
     max_capacity: int = 100,
+    max_load: int = 5,
     decimals: int = 0,
 ) -> Network:
     """A time-expanded network: goods wait cheaply, or take one of `moves` arcs to another place.
 
-    The supplies are those of a random flow, so nearly every node has one.
+    The supplies are those of a random flow of up to `max_load` an arc, so most nodes have one.
     """
     require_between(2, places=places, periods=periods)
     require_between(0, moves=moves)
-    unit = units_per_one(decimals, max_cost=max_cost, max_capacity=max_capacity)
+    unit = units_per_one(decimals, max_cost=max_cost, max_capacity=max_capacity, max_load=max_load)
     shape = (periods - 1, places, 1 + moves)
     nodes, arcs = places * periods, math.prod(shape)
     require_size(nodes, arcs, arcs)
@@ -145,7 +146,8 @@ def timeline(
     cost = uniform(rng, unit, max_cost * unit, shape)
     cost[..., 0] = 1 + cost[..., 0] // 10
     capacity = uniform(rng, unit, max_capacity * unit, arcs)
-    supply = supply_of(rng.integers(capacity // 2, endpoint=True), tail, head, nodes)
+    load = rng.integers(np.minimum(capacity, max_load * unit), endpoint=True)
+    supply = supply_of(load, tail, head, nodes)
     return build_network(
         tail, head, supply=supply, slope=cost.ravel(), end=capacity, decimals=decimals
     )
