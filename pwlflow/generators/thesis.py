@@ -138,23 +138,23 @@ def zadeh(rng: Generator, *, order: int = 8) -> Network:
     """A reconstruction of Zadeh's transportation network, with 2 * order + 2 nodes.
 
     The sources of 2, 2, 5, 10, 20... units reach the sinks of 1, 3, 5, 10, 20... directly, at a
-    cost of 2^(k - 1) - 1 for the larger rank k, or dearly through nodes 1 and 0. Of the direct arcs
-    between equal ranks only the first two exist, and they are free.
+    cost of 2^(k - 1) - 1 for the larger rank k, or dearly through nodes 1 and 0. Equal ranks have
+    no direct arc, but for the first. Each rank undoes the flow of those before it, unit by unit.
     """
     require_between(3, _MAX_ORDER, order=order)
     rank = np.arange(order)
     sinks, sources = 2 + rank, 2 + order + rank
     offered, wanted = _zadeh_amounts(order)
-    pairs = [(0, 0), (1, 1)]
-    pairs += [pair for k in range(1, order) for i in range(k) for pair in ((k, i), (i, k))]
-    to_sink, from_source = np.array(pairs).T
-    direct = np.where(to_sink == from_source, 0, 2 ** np.maximum(to_sink, from_source) - 1)
+    pairs = [pair for k in range(1, order) for i in range(k) for pair in ((k, i), (i, k))]
+    to_sink, from_source = np.array([(0, 0), *pairs]).T
+    direct = 2 ** np.maximum(to_sink, from_source) - 1
     dearer_than_any_path = order * 2**order
+    # The thesis counts one more free arc without placing it. It comes last, where it is of no use.
     return build_network(
-        np.concatenate([[1], 0 * rank, sources, sources[from_source]]),
-        np.concatenate([[0], sinks, 0 * rank + 1, sinks[to_sink]]),
+        np.concatenate([[1], 0 * rank, sources, sources[from_source], [0]]),
+        np.concatenate([[0], sinks, 0 * rank + 1, sinks[to_sink], [1]]),
         supply=np.concatenate([[0, 0], -wanted, offered]),
-        slope=np.concatenate([[dearer_than_any_path], 0 * rank, 0 * rank, direct]),
+        slope=np.concatenate([[dearer_than_any_path], 0 * rank, 0 * rank, direct, [0]]),
     )
 
 
