@@ -12,7 +12,7 @@ from pwlflow import __version__
 from pwlflow.cli.exits import ExitCode, GuardedGroup, process_settings
 from pwlflow.cli.watching import work_was_abandoned
 
-COMMANDS = ("solve", "verify", "convert", "info", "engines")
+COMMANDS = ("solve", "verify", "crosscheck", "convert", "info", "generate", "plot", "engines")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -7,15 +7,16 @@ from typing import Annotated, Any
 
 import typer
 
+from pwlflow.engines.table import ENGINES
 from pwlflow.io_formats import read
 from pwlflow.io_formats.table import names_with
-from pwlflow.model.errors import InputError
+from pwlflow.model.errors import InputError, require_choice
 from pwlflow.solving import Problem
 
 INPUT, OUTPUT, GOAL, BATCH = "Input", "Output", "What to solve for", "Many files"
 
 
-def option(*names: str, help: str, value: str | None = None, panel: str | None = None) -> Any:
+def option(*names: str, help: str, value: str = "", panel: str | None = None) -> Any:
     return typer.Option(*names, help=help, metavar=value, rich_help_panel=panel, show_default=False)
 
 
@@ -24,7 +25,7 @@ def argument(name: str, help: str) -> Any:
 
 
 File = Annotated[str, argument("FILE", "A network, or - for standard input.")]
-Files = Annotated[list[str], argument("FILE...", "Networks, or - for standard input.")]
+Files = Annotated[list[str], argument("FILE", "Networks, or - for standard input.")]
 _READABLE = (
     f"The input's format, if not the one its content shows: {', '.join(names_with('read'))}."
 )
@@ -75,6 +76,10 @@ class Reading:
 
     def read(self, file: str) -> Problem:
         return read(file, self.format, lenient=self.lenient, nodes=self.nodes)
+
+
+def require_engine(name: str) -> None:
+    require_choice("engine", name, dict.fromkeys(engine.name for engine in ENGINES))
 
 
 def shown(file: str) -> str:

@@ -4,13 +4,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from pwlflow.cli.exits import ExitCode
 from pwlflow.cli.terminal import duration
 from pwlflow.model.labels import shorten
 from pwlflow.model.network import Network
-from pwlflow.model.numbers import Number, format_number
 from pwlflow.model.solution import Solution
 from pwlflow.model.status import Status
-from pwlflow.model.wording import counted
+from pwlflow.model.wording import counted, readable
 from pwlflow.solving import AnySolution
 
 Record: TypeAlias = dict[str, Any]
@@ -34,6 +34,7 @@ def unanswered(file: str, status: str, message: str, engine: str | None = None) 
         "exact": False,
         "seconds": {"read": None, "solve": None},
         "message": message,
+        "exit_code": ExitCode.__members__.get(status.upper(), ExitCode.FAILED),
     }
 
 
@@ -59,7 +60,7 @@ def summary_of(solution: AnySolution, read_seconds: float) -> list[tuple[str, st
     solved = solution.status is Status.OPTIMAL
     return [
         ("status", solution.status),
-        ("objective", objective_text(solution.objective)),
+        ("objective", readable(solution.objective)),
         ("shortfall" if solved else "reason", solution.message),
         *(_goal_fields(solution) if solved and isinstance(solution, Solution) else ()),
         ("proof", _proof(solution)),
@@ -68,12 +69,6 @@ def summary_of(solution: AnySolution, read_seconds: float) -> list[tuple[str, st
         ("note", str(solution.details.get("note") or "")),
         ("time", f"{duration(read_seconds)} to read, {duration(solution.seconds)} to solve"),
     ]
-
-
-def objective_text(objective: Number | None) -> str:
-    if objective is None:
-        return ""
-    return format_number(float(f"{objective:.12g}") if isinstance(objective, float) else objective)
 
 
 def _node_names(network: Network, nodes: Any) -> list[int | str]:
@@ -110,7 +105,7 @@ def _goal_fields(solution: Solution) -> list[tuple[str, str]]:
     if solution.surplus is not None:
         nodes = np.flatnonzero(solution.surplus)
         listed = [
-            f"{objective_text(amount)} at node {network._labels.node(node)}"
+            f"{readable(amount)} at node {network._labels.node(node)}"
             for node, amount in zip(nodes, solution.surplus[nodes[:8]].tolist(), strict=False)
         ]
         fields.append(("surplus", shorten(listed, len(nodes)) or "none"))

@@ -8,12 +8,12 @@ import typer
 from pwlflow.cli import options
 from pwlflow.cli.exits import ExitCode
 from pwlflow.cli.json_lines import show_json
-from pwlflow.cli.options import OUTPUT, Reading, option, require_files
+from pwlflow.cli.options import OUTPUT, Reading, option, require_engine, require_files
 from pwlflow.cli.records import record_of, summary_of, unanswered
 from pwlflow.cli.solve_job import SolveJob
 from pwlflow.cli.terminal import duration, show_fields
 from pwlflow.cli.watching import OverdueError, Progress, watched
-from pwlflow.engines.table import AUTO, ENGINES
+from pwlflow.engines.table import AUTO
 from pwlflow.io_formats import output_format
 from pwlflow.model.errors import InputError, require_choice
 from pwlflow.model.status import Status
@@ -125,7 +125,7 @@ def command(
 def _require_sense(job: SolveJob, json: bool) -> None:
     """Finds mistakes in the options before a long read."""
     arguments = job.arguments
-    require_choice("engine", arguments["engine"], dict.fromkeys(row.name for row in ENGINES))
+    require_engine(arguments["engine"])
     require_choice("supply rule", arguments["supply"], SUPPLY_RULES)
     start_run(job.time_limit, arguments["threads"])
     if job.to is not None and job.output is None:
@@ -143,6 +143,10 @@ def _solve_one(job: SolveJob, json: bool) -> ExitCode:
     require_files([job.file, job.reading.nodes], outputs)
     if job.output is not None:
         output_format(job.output, job.to, solution=True)
+    if job.paths is not None:
+        from pwlflow.io_formats.routes import writer_for
+
+        writer_for(job.paths)
     progress, started = Progress(), time.monotonic()
     try:
         solution, read_seconds = watched(

@@ -93,17 +93,17 @@ def _aligned(
                     cell, width - indent, break_long_words=False, break_on_hyphens=False
                 )
                 cell = ("\n" + " " * indent).join(wrapped)
-            text = typer.style(cell, dim=True) if column == dim_column else _highlighted(cell)
+            text = _highlighted(cell, dim=column == dim_column)
             parts.append(padding + text if column in right else text + padding)
         lines.append("  ".join(parts).rstrip())
     return lines
 
 
-def _highlighted(word: str) -> str:
+def _highlighted(word: str, dim: bool = False) -> str:
     for colour, words in _COLOURS.items():
         if word in words:
             return typer.style(word, fg=colour, bold=True)
-    return word
+    return typer.style(word, dim=True) if dim else word
 
 
 def _printable(text: str) -> str:

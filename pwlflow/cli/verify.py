@@ -8,10 +8,10 @@ from pwlflow.cli import options
 from pwlflow.cli.exits import ExitCode
 from pwlflow.cli.json_lines import show_json
 from pwlflow.cli.options import Reading, argument, option, require_files, shown
-from pwlflow.cli.records import objective_text
 from pwlflow.cli.terminal import show_fields
 from pwlflow.cli.watching import Progress, watched
 from pwlflow.model.verification import Verification
+from pwlflow.model.wording import readable
 from pwlflow.solving import SupplyRule
 from pwlflow.verifying import verify
 
@@ -56,7 +56,7 @@ def command(
         show_fields(
             [
                 ("status", "verified" if verdict else "rejected"),
-                ("objective", objective_text(verdict.objective)),
+                ("objective", readable(verdict.objective)),
                 ("proof" if verdict else "reason", verdict.message),
             ]
         )

@@ -26,6 +26,7 @@ class Progress:
     def __init__(self, activity: str = "") -> None:
         self.activity = activity
         self.iterations = 0
+        self.abandoned = False  # set once nobody waits for the work any more
 
     def __call__(self, iterations: int) -> None:
         self.iterations = iterations
@@ -66,6 +67,7 @@ def watched(
                 count = f", {progress.iterations:,} iterations" if progress.iterations else ""
                 show_status_line(f"{elapsed:5.1f} s  {progress.activity}{count}")
     finally:
+        progress.abandoned = not finished.is_set()
         if elapsed > _QUIET_SECONDS:
             show_status_line("")
     thread.join()

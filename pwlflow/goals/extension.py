@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pwlflow.checks.optimality import net_outflow
-from pwlflow.model.answer import InteriorPoint, Start
+from pwlflow.model.answer import Cycle, InteriorPoint, Start
 from pwlflow.model.labels import Labels
 from pwlflow.model.network import Network
 from pwlflow.model.numbers import Decimals, Integers, holding, magnitude, narrowed, times
@@ -26,13 +26,22 @@ class AddedArcs(NamedTuple):
 
 @dataclass(frozen=True)
 class _ExtendedLabels(Labels):
-    first_added: int = 0
+    own_nodes: int = 0
+    own_arcs: int = 0
     added: tuple[str, ...] = ()
 
     def node(self, index: int) -> str:
-        if index < self.first_added:
+        if index < self.own_nodes:
             return super().node(index)
-        return f"({self.added[index - self.first_added]})"
+        return f"({self.added[index - self.own_nodes]})"
+
+    def arc(self, index: int, tail: int, head: int) -> str:
+        if index < self.own_arcs:
+            return super().arc(index, tail, head)
+        if not self.added:
+            return "the way back from sink to source"
+        own, added = sorted((tail, head))
+        return f"the {self.added[added - self.own_nodes]} of node {self.node(own)}"
 
 
 @dataclass(frozen=True)
@@ -62,6 +71,13 @@ class Extension:
         flow = self.extend_flow(Decimals(start.flow, self.original._scaled.flow_places))
         price = None if start.price is None else self.extend_price(start.price)
         return replace(start, flow=flow.units, price=price)
+
+    def own_steps(self, cycle: Cycle) -> Cycle:
+        """A cycle without its added arcs, beginning where it leaves them."""
+        own = cycle.arcs < self.original.num_arcs
+        first = int((own & ~np.roll(own, 1)).argmax())
+        own, arcs, directions = (np.roll(x, -first) for x in (own, cycle.arcs, cycle.directions))
+        return Cycle(arcs[own], directions[own])
 
     def restore(self, solution: Solution, zero_node: int) -> Solution:
         """`solution` without the added nodes and arcs, with prices counted from `zero_node`."""
@@ -112,5 +128,7 @@ def extend(
         cost_places=scaled.cost_places if costs else 0,
     )
     own = network._labels
-    labels = _ExtendedLabels(own.first_node, own.names, scaled.num_nodes, tuple(supplies))
+    labels = _ExtendedLabels(
+        own.first_node, own.names, scaled.num_nodes, scaled.num_arcs, tuple(supplies)
+    )
     return Extension(network, Network._wrap(extended, labels))

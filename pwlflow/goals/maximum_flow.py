@@ -2,11 +2,8 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from pwlflow.checks.goals import check_minimum_cut
 from pwlflow.goals.extension import AddedArcs, Extension, extend
-from pwlflow.model.answer import Cycle
 from pwlflow.model.labels import shorten
 from pwlflow.model.network import Network
 from pwlflow.model.solution import Solution
@@ -21,16 +18,19 @@ def restore_maximum_flow(extension: Extension, circulation: Solution) -> Solutio
     source, sink = int(extended.head[-1]), int(extended.tail[-1])
     solution = extension.restore(circulation, zero_node=source)
     if (cycle := circulation.cycle) is not None:
-        after_return = int(cycle.arcs.argmax()) + 1
-        arcs, directions = (np.roll(x, -after_return)[:-1] for x in (cycle.arcs, cycle.directions))
-        listed = shorten([network._arc_label(arc) for arc in arcs[:6]], len(arcs))
+        path = extension.own_steps(cycle)
+        listed = shorten([network._arc_label(arc) for arc in path.arcs[:6]], len(path.arcs))
         return replace(
             solution,
             message=f"the path from source to sink along {listed} has no capacity",
-            _answer=replace(solution._answer, cycle=Cycle(arcs, directions)),
+            _answer=replace(solution._answer, cycle=path),
         )
     if circulation.objective is None:
         return solution
     value = abs(circulation.objective)
     cut = check_minimum_cut(network, 2 * solution.price < solution.price[sink], value)
-    return replace(solution, objective=value, cut=cut)
+    details = dict(solution.details)
+    if details.get("interior_objective") is not None:
+        details["interior_objective"] *= -1
+    answer = replace(solution._answer, details=details)
+    return replace(solution, objective=value, cut=cut, _answer=answer)

@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from pwlflow.checks import ProofError
-from pwlflow.checks.optimality import check_feasible
+from pwlflow.checks.optimality import check_feasible, net_outflow
 from pwlflow.engines.table import AUTO, find_engine
 from pwlflow.goals.maximum_flow import with_return_arc
 from pwlflow.goals.relaxed import counting_shortfall, least_shortfall, with_shortfall, with_surplus
-from pwlflow.model.answer import Cycle
 from pwlflow.model.network import Network
-from pwlflow.model.numbers import Decimals, exact_sum, format_number, to_number
+from pwlflow.model.numbers import Decimals, exact_sum, format_units
 from pwlflow.model.run import Run
 from pwlflow.model.verification import Verification
 from pwlflow.solving import solve_network
@@ -41,31 +40,31 @@ def verify_for_goal(
     else:
         extension = with_surplus(network)
 
-    flow = extension.extend_flow(flow)
+    extended = extension.extend_flow(flow)
     if price is not None:
         price = Decimals(extension.extend_price(price.units), price.places)
-    verdict = judge(extension.network, flow, price)
-    if (cycle := verdict.cycle) is not None:
-        own = cycle.arcs < network.num_arcs
-        verdict = replace(verdict, cycle=Cycle(cycle.arcs[own], cycle.directions[own]))
-    if network._terminals is not None and verdict.objective is not None:
-        return replace(verdict, objective=abs(verdict.objective))
-    if best_effort and not verdict.feasible:
-        unmet = exact_sum(flow.units[np.flatnonzero(extension.network.tail > network.num_nodes)])
-        if _is_feasible_but_short(network, flow, unmet):
-            short = format_number(to_number(unmet, flow.places))
-            best = format_number(to_number(least, network._scaled.flow_places))
-            message = f"the flow leaves {short} of the demand unmet, where {best} is possible"
-            return replace(verdict, message=message)
+    verdict = judge(extension.network, extended, price)
+    if verdict.cycle is not None:
+        verdict = replace(verdict, cycle=extension.own_steps(verdict.cycle))
+    if network._terminals is not None:
+        value = verdict.objective
+        return replace(verdict, objective=None if value is None else abs(value))
+    if not verdict.feasible and verdict.exact:
+        return replace(verdict, message=_fault(network, flow, best_effort, least))
     return verdict
 
 
-def _is_feasible_but_short(network: Network, flow: Decimals, unmet: int) -> bool:
-    fine = network._scaled.with_places(flow.places, network._scaled.cost_places)
+def _fault(network: Network, flow: Decimals, best_effort: bool, least_unmet: int) -> str:
+    """Why the flow does not fit the extended network, in terms of the user's own."""
+    places = max(flow.places, network._scaled.flow_places)
+    fine = network._scaled.with_places(places, network._scaled.cost_places)
+    units, supply = flow.with_places(places).units, fine.supply
+    most = np.maximum(supply, 0) if best_effort else supply
+    allowed = np.minimum(np.maximum(net_outflow(fine, units), np.minimum(supply, 0)), most)
     try:
-        check_feasible(
-            with_shortfall(Network._wrap(fine, network._labels), unmet).network, flow.units
-        )
-    except ProofError:
-        return False
-    return True
+        check_feasible(Network._wrap(replace(fine, supply=allowed), network._labels), units)
+    except ProofError as error:
+        return f"the flow is not feasible: {error}"
+    unmet = format_units(exact_sum((allowed - supply)[supply < 0]), places)
+    least = format_units(least_unmet, network._scaled.flow_places)
+    return f"the flow leaves {unmet} of the demand unmet, where {least} is possible"

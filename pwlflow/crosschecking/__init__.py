@@ -1,0 +1,104 @@
+"""`crosscheck`: runs every engine that applies on one problem, and compares their answers."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from pwlflow.crosschecking.verdict import FAILED, HIGHS, TOLERANCE, UNSUITABLE, Crosscheck, Trial
+from pwlflow.engines.table import AUTO, ENGINES, engines_for
+from pwlflow.model.errors import EngineError, InputError, require_choice
+from pwlflow.model.network import Network
+from pwlflow.model.status import Status
+from pwlflow.solving import Problem, SupplyRule, require_problem, solve, start_run
+
+
+def crosscheck(
+    network: Problem,
+    engines: Iterable[str] | str | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    *,
+    supply: SupplyRule = "exact",
+    best_effort: bool = False,
+    on_engine: Callable[[str], object] | None = None,
+) -> Crosscheck:
+    """Solves with each engine in turn, checks each proof, and compares status and optimum.
+
+    `engines` may name "highs" as an outside witness. Each has `time_limit` to itself, and
+    `on_engine` hears its name as it begins.
+    """
+    require_problem(network, supply, best_effort)
+    start_run(time_limit, threads)
+    if engines is None:
+        suitable = engines_for(multicommodity=not isinstance(network, Network))
+        engines = [engine.name for engine in suitable if engine.name != AUTO]
+    arguments = {"threads": threads, "supply": supply, "best_effort": best_effort}
+    trials = []
+    for name in checked_engines(engines):
+        if on_engine is not None:
+            on_engine(name)
+        trials.append(_timed_trial(network, name, time_limit, arguments))
+    return Crosscheck._of(trials)
+
+
+def checked_engines(engines: Iterable[str] | str) -> list[str]:
+    if isinstance(engines, str):
+        engines = filter(None, map(str.strip, engines.split(",")))
+    names = list(engines)
+    for name in names:
+        require_choice("engine", name, [*dict.fromkeys(engine.name for engine in ENGINES), HIGHS])
+    if len(set(names)) < 2:
+        raise InputError("a crosscheck needs at least two engines")
+    return list(dict.fromkeys(names))
+
+
+def _timed_trial(
+    network: Problem, name: str, time_limit: float | None, arguments: dict[str, Any]
+) -> Trial:
+    started = time.monotonic()
+    try:
+        if name == HIGHS:
+            trial = _ask_highs(network, time_limit, arguments)
+        else:
+            trial = _run_engine(network, name, time_limit, arguments)
+    except InputError as error:
+        trial = Trial(name, UNSUITABLE, message=str(error))
+    except MemoryError:
+        trial = Trial(name, UNSUITABLE, message="out of memory")
+    except EngineError as error:
+        trial = Trial(name, FAILED, message=str(error))
+    except Exception as error:  # finding faulty engines is what a crosscheck is for
+        trial = Trial(name, FAILED, message=f"{type(error).__name__}: {error}")
+    return replace(trial, seconds=time.monotonic() - started)
+
+
+def _run_engine(
+    network: Problem, name: str, time_limit: float | None, arguments: dict[str, Any]
+) -> Trial:
+    solution = solve(network, name, time_limit, **arguments)
+    details, optimal = solution.details, solution.status is Status.OPTIMAL
+    gave_way = optimal and details.get("interior_objective", 0) is None
+    return Trial(
+        name,
+        solution.status,
+        solution.objective,
+        interior_objective=details.get("interior_objective") if optimal else None,
+        iterations=solution.iterations,
+        verified=solution.verified,
+        message=details.get("note") or ("" if solution.engine == name else f"by {solution.engine}"),
+        _tolerance=max(TOLERANCE, details.get("gap") or 0),
+        _independent=not gave_way,
+    )
+
+
+def _ask_highs(network: Problem, time_limit: float | None, arguments: dict[str, Any]) -> Trial:
+    if isinstance(network, Network):
+        from pwlflow.crosschecking.highs import highs_optimum
+
+        at_most, deadline = arguments["supply"] == "at-most", start_run(time_limit).deadline
+        return Trial(HIGHS, *highs_optimum(network, deadline, at_most, arguments["best_effort"]))
+
+    from pwlflow.multi_solving import highs_multi
+
+    return Trial(HIGHS, *highs_multi(network, time_limit))

@@ -1,0 +1,95 @@
+"""What each engine found, and whether they all found the same."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from pwlflow.model.labels import shorten
+from pwlflow.model.numbers import Number
+from pwlflow.model.status import Status
+from pwlflow.model.wording import readable
+
+HIGHS = "highs"
+FAILED, UNSUITABLE = "failed", "unsuitable"
+TOLERANCE = 1e-6  # relative, wherever floating point is involved
+
+_ANSWERS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One engine's run. Beside those of a solution, `status` may be "unsuitable" or "failed"."""
+
+    engine: str
+    status: str
+    objective: Number | None = None
+    interior_objective: float | None = None  # the value before crossover
+    iterations: int | None = None
+    seconds: float = 0.0
+    verified: bool = False
+    agrees: bool | None = None  # None if it does not count
+    message: str = ""
+    _tolerance: float = field(default=TOLERANCE, repr=False)
+    _independent: bool = field(default=True, repr=False)  # False if the simplex did its work
+
+
+@dataclass(frozen=True, repr=False)
+class Crosscheck:
+    """True if at least two engines answered, and none failed or differed."""
+
+    verdict: str  # "agree", "disagree", or "unconfirmed" if fewer than two answered
+    message: str
+    trials: tuple[Trial, ...]
+
+    @classmethod
+    def _of(cls, trials: Sequence[Trial]) -> Self:
+        answered = [trial for trial in trials if trial.status in _ANSWERS]
+        # The reference is a checked proof if there is one, and an exact one before others.
+        reference = min(
+            answered, key=lambda x: (not x.verified, isinstance(x.objective, float)), default=None
+        )
+        judged = tuple(_judged(trial, reference) for trial in trials)
+        faults = [f"{each.engine}: {each.message}" for each in judged if each.agrees is False]
+        if faults:
+            return cls("disagree", "; ".join(faults), judged)
+        agreeing = [trial.engine for trial in judged if trial.agrees]
+        if reference is None or len(agreeing) < 2:
+            who = f"only {agreeing[0]}" if agreeing else "no engine"
+            return cls("unconfirmed", f"{who} gave an answer of its own", judged)
+        return cls("agree", f"{shorten(agreeing, len(agreeing))} find {_found(reference)}", judged)
+
+    def __bool__(self) -> bool:
+        return self.verdict == "agree"
+
+    def __repr__(self) -> str:
+        return f"<Crosscheck: {self.verdict}, {self.message}>"
+
+
+def _judged(trial: Trial, reference: Trial | None) -> Trial:
+    if trial.status == FAILED:
+        return replace(trial, agrees=False)
+    if reference is None or trial.status not in _ANSWERS:
+        return trial
+    tolerance = max(trial._tolerance, reference._tolerance)
+    if trial.status != reference.status or _differ(trial.objective, reference.objective, tolerance):
+        message = f"it finds {_found(trial)}, but {reference.engine} finds {_found(reference)}"
+        return replace(trial, agrees=False, message=message)
+    if _differ(trial.interior_objective, reference.objective, tolerance):
+        message = (
+            f"before crossover it had {readable(trial.interior_objective)}, far from the optimum"
+        )
+        return replace(trial, agrees=False, message=message)
+    return replace(trial, agrees=True if trial._independent else None)
+
+
+def _differ(value: Number | None, reference: Number | None, tolerance: float) -> bool:
+    if value is None or reference is None:
+        return False
+    if isinstance(value, float) or isinstance(reference, float):
+        return not abs(value - reference) <= tolerance * (1 + abs(reference))  # NaN differs
+    return value != reference
+
+
+def _found(trial: Trial) -> str:
+    value = trial.objective
+    return f"it {trial.status}" if value is None else f"the optimum {readable(value)}"

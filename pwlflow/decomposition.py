@@ -1,0 +1,84 @@
+"""`decompose`: an optimal flow as paths from sources to sinks, and cycles."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pwlflow.checks.optimality import net_outflow
+from pwlflow.kernels import _decomposition
+from pwlflow.kernels.arrays import choose_widths, pack, unpack
+from pwlflow.model.errors import InputError
+from pwlflow.model.network import read_only
+from pwlflow.model.numbers import (
+    Floats,
+    Indices,
+    Integers,
+    Number,
+    holding,
+    magnitude,
+    to_floats,
+    to_number,
+)
+from pwlflow.model.route import Route
+from pwlflow.model.run import Run
+from pwlflow.model.scaled import ScaledNetwork
+from pwlflow.model.solution import Solution
+
+
+def decompose(solution: Solution) -> list[Route]:
+    """Routes that add up to the flow exactly: paths in the order of their sources, then cycles."""
+    if not isinstance(solution, Solution):
+        raise InputError(f"expected a single-commodity Solution, not {type(solution).__name__}")
+    network, flow = solution.network._scaled, solution._flow_units
+    forwards = flow >= 0
+    origin = np.where(forwards, network.tail, network.head)
+    target = np.where(forwards, network.head, network.tail)
+    excess = net_outflow(network, flow)
+    widths = choose_widths(max(magnitude(flow), magnitude(excess)), 0)
+    offset, arcs, packed = _decomposition.split(
+        origin, target, pack(abs(flow), widths), pack(excess, widths), widths, Run().should_stop
+    )
+    amounts = unpack(packed, widths)
+    directions = read_only(np.where(forwards[arcs], 1, -1).astype(np.int8))
+    nodes = read_only(np.insert(target[arcs], offset[:-1], origin[arcs[offset[:-1]]]))
+    costs = _costs(network, flow, arcs, offset[:-1], amounts)
+    arcs = read_only(arcs)
+    routes = [
+        Route(
+            to_number(amounts[index], network.flow_places),
+            costs[index],
+            nodes[first + index : stop + index + 1],
+            arcs[first:stop],
+            directions[first:stop],
+        )
+        for index, (first, stop) in enumerate(pairwise(offset.tolist()))
+    ]
+    return sorted(routes, key=lambda route: route.is_cycle)
+
+
+def _costs(
+    network: ScaledNetwork, flow: Integers, arcs: Indices, firsts: NDArray[Any], amounts: Integers
+) -> Sequence[Number]:
+    if not network.is_linear:
+        unit_costs = np.add.reduceat(_average_costs(network, flow)[arcs], firsts)
+        shares = unit_costs * to_floats(amounts, network.flow_places)
+        return [float(f"{share:.13g}") for share in shares.tolist()]
+    slopes = np.where(flow[arcs] > 0, network.slope[arcs], -network.slope[arcs])
+    unit_costs = np.add.reduceat(holding(slopes, magnitude(slopes) * network.num_nodes), firsts)
+    places = network.flow_places + network.cost_places
+    pairs = zip(unit_costs.tolist(), amounts.tolist(), strict=True)
+    return [to_number(unit_cost * amount, places) for unit_cost, amount in pairs]
+
+
+def _average_costs(network: ScaledNetwork, flow: Integers) -> Floats:
+    """Each arc's cost for a unit of what it carries, in either direction."""
+    starts, ends = network.segment_starts().astype(float), network.end.astype(float)
+    starts[network.offset[:-1]], ends[network.offset[1:] - 1] = -np.inf, np.inf
+    amounts = flow.astype(float)
+    filled = np.clip(amounts[network.segment_arcs()], starts, ends) - np.clip(0, starts, ends)
+    slopes = to_floats(network.slope, network.cost_places)
+    averages: Floats = np.add.reduceat(filled * slopes, network.offset[:-1])
+    return averages / np.maximum(abs(amounts), 1)
