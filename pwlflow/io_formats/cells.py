@@ -13,10 +13,13 @@ Blame = Callable[[str, int], InputError]  # makes the error for a cause at a pla
 _BLOCK_CELLS = 2**14
 _LONGEST_CELL = 1000
 _ENDLESS = {"∞": "inf", "-∞": "-inf", "unlimited": "inf", "infinite": "inf"}
-_UNUSUAL = re.compile(r"[^-+0-9.,\neinf]")
+_UNUSUAL = re.compile(r"[^-+0-9.,\neinf]|-$", re.MULTILINE)
 _CURRENCY = re.compile(r"^([-+(]?) ?(?:R\$|[$€£¥]) ?| ?[$€£¥]$")
 _SPACED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[ '][0-9]{3})+(?:[.,][0-9]+)?")
-_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009\u2019\u2212\u2013\n", "   '--?")
+_TYPOGRAPHY = {
+    **str.maketrans("\u00a0\u202f\u2009\u2019\u2212\u2013\n", "   '--?"),
+    **{code + 0xFEE0: code for code in b"+,-.0123456789"},  # their full-width forms
+}
 _OTHER = {".": ",", ",": "."}
 
 
@@ -85,8 +88,8 @@ def _undecorated(cell: str) -> str:
     if len(cell) > _LONGEST_CELL:
         return quoted(cell)
     word = _CURRENCY.sub(lambda match: match[1] or "", cell.translate(_TYPOGRAPHY))
-    if re.fullmatch(r"\([0-9][^()]*\)", word):  # how accountants write a minus
-        word = f"-{word[1:-1]}"
+    if re.fullmatch(r"\([0-9][^()-]*\)|[0-9][^()-]*-", word):  # how accountants write a minus
+        word = f"-{word.strip('()-')}"
     if _SPACED.fullmatch(word):
         word = re.sub("[ ']", "", word)
     return _ENDLESS.get(word.lower(), word)

@@ -50,7 +50,7 @@ def _read_tables(source: Source, listing: Listing, place_sign: int) -> tuple[set
     roles: set[str] = set()
 
     def begin_table(header: Header) -> Callable[[list[str], int], None]:
-        table = _Table(source, _without_arc_names(header), listing, place_sign)
+        table = _Table(source, _with_fitting_roles(source, header), listing, place_sign)
         roles.update(role for role, _ in table.columns)
         return table.take_row
 
@@ -59,14 +59,21 @@ def _read_tables(source: Source, listing: Listing, place_sign: int) -> tuple[set
     return roles, sheet.usual_mark
 
 
-def _without_arc_names(header: Header) -> Header:
-    """Beside arcs, or beside a column 'node', a column such as 'name' or 'id' is no node."""
+def _with_fitting_roles(source: Source, header: Header) -> Header:
+    """A table of nodes has no arc's columns, and beside arcs 'name' or 'id' is no node."""
+    present = {role[0] for role in header.roles if role is not None}
+    has_arcs = {"tail", "head"} <= present
+    if not has_arcs and "cost" in present and present & {"tail", "head"}:
+        raise source.error("arcs need both a column 'from' and a column 'to'", header.line)
     words = [plain(heading) for heading in header.headings]
-    if ("tail", 0) not in header.roles and "node" not in words:
-        return header
+
+    def fits(role: str, word: str) -> bool:
+        if role == "node":
+            return "node" in word or not (has_arcs or "node" in words)
+        return has_arcs or role in ("supply", "demand")
+
     pairs = zip(header.roles, words, strict=True)
-    roles = [None if role == ("node", 0) and "node" not in word else role for role, word in pairs]
-    return replace(header, roles=roles)
+    return replace(header, roles=[role if role and fits(role[0], word) else None for role, word in pairs])
 
 
 class _Table:
@@ -123,6 +130,9 @@ class _Table:
                 self._take_arc(cells, unguarded(tail), unguarded(head), line)
             elif tail and (supply or demand) and not node and not self._has_arc_cells(cells):
                 node = tail
+            elif not head and plain(tail) in ("total", "totals", "sum"):
+                self._source.warn("ignoring a row of totals", line)
+                return
             elif tail or head or self._has_arc_cells(cells):
                 raise self._source.error("an arc needs both a 'from' and a 'to'", line)
         if node:

@@ -30,7 +30,7 @@ def detect(source: Source, plain: str) -> str:
         return plain
     if head.startswith(b"PK\x03\x04"):
         return "npz"
-    if re.match(rb'\s*(?:\{|\[\s*[{\["0-9\]])', head):
+    if re.match(rb'\s*(?:\{|\[\s*[{\["0-9\]])', head) or statement == b"{":
         return "json"
     return _detect_unmarked(source, statement) or plain
 

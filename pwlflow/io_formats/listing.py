@@ -13,7 +13,7 @@ from pwlflow.io_formats.cells import Blame, Cells, read_cells
 from pwlflow.io_formats.parts import require_span, scattered
 from pwlflow.io_formats.scanning import first_repeat, quoted
 from pwlflow.model.errors import ArcError, InputError
-from pwlflow.model.labels import Labels
+from pwlflow.model.labels import Labels, shorten
 from pwlflow.model.limits import require_size
 from pwlflow.model.network import Network
 from pwlflow.model.numbers import Decimals, Indices, Mask, holding, magnitude, narrowed
@@ -113,9 +113,9 @@ class Listing:
         rank = len(self._listed) + np.arange(len(names))
         rank[np.asarray(self._listed)] = np.arange(len(self._listed))
         order = np.argsort(rank)
-        ordered = tuple(names[node] for node in order.tolist())
-        _warn_of_lookalikes(ordered, len(self._listed), warn)
-        return Labels(1, ordered), np.argsort(order).astype(np.int32)
+        ordered = [names[node] for node in order.tolist()]
+        nodes, node_of = _merged(ordered, len(self._listed), warn)
+        return Labels(1, nodes), node_of[np.argsort(order)]
 
     def _net_supply(self, supply: Decimals, demand: Decimals) -> Decimals:
         for amounts in (supply, demand):
@@ -141,16 +141,27 @@ def _accumulated(end: Decimals, is_width: Mask, offset: Indices) -> Decimals:
     return replace(end, units=ends if end.infinite is None else np.where(end.infinite, 0, ends))
 
 
-def _warn_of_lookalikes(
-    names: tuple[Hashable, ...], listed: int, warn: Callable[[str], None]
-) -> None:
-    """Two spellings of one place would silently make two nodes."""
-    if listed == len(names):
-        return
-    first_spellings: dict[str, Hashable] = {}
-    for node, name in enumerate(names):
-        key = " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
-        first = first_spellings.setdefault(key.removesuffix(".0"), name)
-        if first != name and node >= listed:
-            warn(f"{first!r} and {name!r} look alike, but are taken as two different nodes")
-            return
+def _merged(
+    names: list[Hashable], listed: int, warn: Callable[[str], None]
+) -> tuple[tuple[Hashable, ...], Indices]:
+    """The nodes, and each name's node. A name that is not listed joins one that looks like it."""
+    nodes = names[:listed]
+    node_of = np.arange(len(names), dtype=np.int32)
+    known: dict[str, int] = {}
+    for node, name in enumerate(nodes if listed < len(names) else []):
+        known.setdefault(_likeness(name), node)
+    joined = []
+    for position, name in enumerate(names[listed:], listed):
+        node_of[position] = node = known.setdefault(_likeness(name), len(nodes))
+        if node == len(nodes):
+            nodes.append(name)
+        else:
+            joined.append(f"{name!r} as {nodes[node]!r}")
+    if joined:
+        warn(f"taking {shorten(joined, len(joined))}; list both as nodes if they differ")
+    return tuple(nodes), node_of
+
+
+def _likeness(name: Hashable) -> str:
+    words = unicodedata.normalize("NFKC", str(name)).casefold().split()
+    return " ".join(words).removesuffix(".")

@@ -26,6 +26,10 @@ MAX_NAME_LENGTH = 32_767  # what a spreadsheet's cell holds
 _DELIMITERS = ",;\t|"
 _FORMULA = re.compile(r"'*[-=+@]")
 _NUMBER = re.compile(r"[-+]?[0-9.,]+")
+# From escaped bytes. Unlike the codec, it keeps the five unassigned ones, so names stay distinct.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _HEADERS = (  # each set of roles that makes a row a header
     {"tail", "head"},
     {"node", "supply"},
@@ -125,20 +129,16 @@ class Sheet:
             raise self._source.error(cause, line) from error
 
     def _lines(self) -> Iterator[str]:
-        encoding = "utf-8"
+        warned = False
         for block in self._source.whole_lines(MAX_ROW_BYTES):
             try:
-                text = block.decode(encoding)
+                text = block.decode()
             except UnicodeDecodeError:
-                if encoding == "utf-8":
-                    self._source.warn("it is not UTF-8, so its names are read as Windows-1252")
-                encoding = "cp1252"
-                text = block.decode("latin-1").translate(_WINDOWS_1252)
+                if not warned:
+                    self._source.warn("what is not UTF-8 in it is read as Windows-1252")
+                warned = True
+                text = block.decode(errors="surrogateescape").translate(_WINDOWS_1252)
             yield from io.StringIO(text, newline="\n")
-
-
-# Unlike the codec, this keeps the five unassigned bytes, so that names stay distinct.
-_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or byte for byte in range(128, 160)}
 
 
 def columns_of(source: Source, header: Header) -> dict[tuple[str, int], int]:

@@ -33,6 +33,7 @@ VARIANTS = {
     "european thousands": EUROPEAN.replace("1250", "1.250"),
     "spaced thousands": EUROPEAN.replace("1250", "1\u202f250,00"),
     "accounting": CLEAN.replace("2.5", "$2.50").replace("-7", "(7)").replace(",,4", ",∞,4 €"),
+    "trailing minus": CLEAN.replace("-7", "7-").replace("2.5", "\uff12\uff0e\uff15"),
     "side by side": (
         "from,to,capacity,cost,node,supply\nMill,São Paulo,1250,2.5,Mill,7\n"
         "São Paulo,Port,inf,4,São Paulo,\n,,,,Port,-7\n"
@@ -78,6 +79,7 @@ def test_tiers(parse, arcs):
         ("from,source,to,cost\n", 1, "'from' and 'source' are ambiguous"),
         ("from,to,capacity,up to,cost\n", 1, "'capacity' and 'up to' are ambiguous"),
         ("from,to,capacity 1,cost 1,capacity 2,cost 2\n", 1, "capacity of a tier is ambiguous"),
+        ("from,into,cost,node,supply\n", 1, "both a column 'from' and a column 'to'"),
         ("from,to,capacity\n", 1, "no column 'cost'"),
         ("from,to,cost,cost 99999999999\n", 1, "no column 'cost 2'"),
         ('from,to,cost\na,b,"1,250"', 2, "'1,250' is ambiguous"),
@@ -113,13 +115,26 @@ def test_a_table_without_a_header_is_refused(refusal):
     [
         (CLEAN.replace("cost", "cost,Carrier,id"), "unknown columns 'Carrier' and 'id'"),
         (CLEAN.encode("cp1252"), "Windows-1252"),
-        (CLEAN.replace("Paulo,Port", "Paulo,port"), "'Port' and 'port' look alike"),
-        (ARCS, "no supplies"),
+        (CLEAN.replace("Paulo,Port", "Paulo,port"), "taking 'port' as 'Port'"),
+        (CLEAN.replace("Mill,São Paulo", "Mill,Sa\u0303o\u00a0Paulo."), "as 'São Paulo'"),
+        (CLEAN.encode().replace(b"cost", b"cost (\x80)"), "Windows-1252"),
+        (ARCS + "Total,,1250,6.5\n" + NODES, "line 4: ignoring a row of totals"),
+        (CLEAN.replace("supply", "supply,capacity"), "unknown column 'capacity'"),
     ],
 )
 def test_warnings(parse, content, warning):
     with pytest.warns(InputWarning, match=warning):
-        assert parse(content).names[:3] == NETWORK.names
+        assert parse(content) == NETWORK
+
+
+def test_missing_supplies_are_pointed_out(parse):
+    with pytest.warns(InputWarning, match="--nodes"):
+        parse(ARCS)
+
+
+@pytest.mark.filterwarnings("error")
+def test_listed_nodes_stay_apart(parse):
+    assert parse("from,to,cost\na,A,1\nnode,supply\nA,0\na,0").tail.tolist() == [1]
 
 
 def test_formulas_stay_text(folder):
