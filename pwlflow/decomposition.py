@@ -80,5 +80,6 @@ def _average_costs(network: ScaledNetwork, flow: Integers) -> Floats:
     amounts = flow.astype(float)
     filled = np.clip(amounts[network.segment_arcs()], starts, ends) - np.clip(0, starts, ends)
     slopes = to_floats(network.slope, network.cost_places)
-    averages: Floats = np.add.reduceat(filled * slopes, network.offset[:-1])
-    return averages / np.maximum(abs(amounts), 1)
+    costs = np.add.reduceat(filled * slopes, network.offset[:-1])
+    averages: Floats = costs / np.maximum(abs(amounts), 1)
+    return averages

@@ -9,8 +9,7 @@ from pwlflow.checks.infeasibility import blocking_cut
 from pwlflow.model.network import Network
 from pwlflow.model.numbers import Integers, Mask, Number, exact_sum, format_number, to_number
 from pwlflow.model.solution import Cut
-
-_INTERIOR_TOLERANCE = 1e-6
+from pwlflow.model.verification import TOLERANCE, is_within
 
 
 def check_relaxed_cut(network: Network, inside: Mask, best_effort: bool) -> Cut:
@@ -45,8 +44,7 @@ def check_minimum_cut(network: Network, inside: Mask, value: Number) -> Cut:
         raise ProofError("an arc of the cut has no capacity")
     units = exact_sum(scaled.upper[leaving]) - exact_sum(scaled.lower[entering])
     capacity = to_number(units, scaled.flow_places)
-    slack = _INTERIOR_TOLERANCE * (1 + abs(value)) if isinstance(value, float) else 0
-    if abs(capacity - value) > slack:
+    if not is_within(value, capacity, TOLERANCE if isinstance(value, float) else 0):
         room, flow = format_number(capacity), format_number(value)
         raise ProofError(f"the cut has room for {room}, but the flow's value is {flow}")
     return Cut(

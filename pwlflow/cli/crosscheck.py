@@ -15,7 +15,7 @@ from pwlflow.cli.terminal import duration, say, show_fields, show_table
 from pwlflow.cli.watching import Progress, watched
 from pwlflow.crosschecking import checked_engines, crosscheck
 from pwlflow.crosschecking.verdict import Crosscheck
-from pwlflow.model.errors import require_choice
+from pwlflow.model.errors import InputError, require_choice
 from pwlflow.model.status import Status
 from pwlflow.model.wording import readable
 from pwlflow.solving import SUPPLY_RULES, start_run
@@ -79,9 +79,15 @@ class _Job:
     arguments: dict[str, Any]
 
     def __call__(self, progress: Progress | None = None) -> Record:
+        def announce(engine: str) -> None:
+            if progress is not None:
+                progress.begin(f"solving with {engine}")
+
         network = self.reading.read(self.file)
-        on_engine = progress and (lambda name: progress.begin(f"solving with {name}"))
-        return _record(self.file, crosscheck(network, on_engine=on_engine, **self.arguments))
+        try:
+            return _record(self.file, crosscheck(network, on_engine=announce, **self.arguments))
+        except InputError as error:
+            raise InputError(f"{shown(self.file)}: {error}") from error
 
 
 def _record(file: str, result: Crosscheck) -> Record:

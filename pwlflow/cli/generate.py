@@ -34,8 +34,7 @@ class _Families(TyperGroup):
 command = typer.Typer(
     cls=_Families,
     help="Make a seeded network of one of these families.",
-    subcommand_metavar="FAMILY [OPTIONS]",
-    options_metavar="",
+    subcommand_metavar="FAMILY [PARAMETERS]",
     no_args_is_help=True,
 )
 

@@ -104,9 +104,10 @@ def _goal_fields(solution: Solution) -> list[tuple[str, str]]:
         fields.append(("shortfall", "none"))
     if solution.surplus is not None:
         nodes = np.flatnonzero(solution.surplus)
+        first = nodes[:8]
         listed = [
             f"{readable(amount)} at node {network._labels.node(node)}"
-            for node, amount in zip(nodes, solution.surplus[nodes[:8]].tolist(), strict=False)
+            for node, amount in zip(first.tolist(), solution.surplus[first].tolist(), strict=True)
         ]
         fields.append(("surplus", shorten(listed, len(nodes)) or "none"))
     if cut is not None:

@@ -46,7 +46,7 @@ def command(
         str | None, _text("--paths", "OUT", OUTPUT, "Write the flow as paths and cycles.")
     ] = None,
     sensitivity: Annotated[
-        str | None, _text("--sensitivity", "OUT", OUTPUT, "Write reduced costs and cost ranges.")
+        str | None, _text("--sensitivity", "OUT", OUTPUT, "Write slope ranges and capacity values.")
     ] = None,
     format: options.Format = None,
     lenient: options.Lenient = False,

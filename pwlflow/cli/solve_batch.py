@@ -25,7 +25,8 @@ def solve_batch(
     batch = Batch(files, jobs, scheduler)
     if job.paths is not None or job.sensitivity is not None:
         raise InputError("--paths and --sensitivity are for one file, not for a batch")
-    arguments = job.arguments | {"threads": batch.threads(job.arguments["threads"])}
+    arguments = dict(job.arguments)
+    arguments["threads"] = batch.threads(arguments["threads"])
     if "start" in arguments:
         arguments["start"] = batch.for_workers(arguments["start"])
     nodes = job.reading.nodes and batch.for_workers(job.reading.nodes)

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from pwlflow.crosschecking.verdict import FAILED, HIGHS, TOLERANCE, UNSUITABLE, Crosscheck, Trial
+from pwlflow.crosschecking.verdict import FAILED, HIGHS, UNSUITABLE, Crosscheck, Trial
 from pwlflow.engines.table import AUTO, ENGINES, engines_for
 from pwlflow.model.errors import EngineError, InputError, require_choice
 from pwlflow.model.network import Network
 from pwlflow.model.status import Status
+from pwlflow.model.verification import TOLERANCE
 from pwlflow.solving import Problem, SupplyRule, require_problem, solve, start_run
 
 

@@ -7,11 +7,11 @@ from typing import Self
 from pwlflow.model.labels import shorten
 from pwlflow.model.numbers import Number
 from pwlflow.model.status import Status
+from pwlflow.model.verification import TOLERANCE, is_within
 from pwlflow.model.wording import readable
 
 HIGHS = "highs"
 FAILED, UNSUITABLE = "failed", "unsuitable"
-TOLERANCE = 1e-6  # relative, wherever floating point is involved
 
 _ANSWERS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 
@@ -85,9 +85,8 @@ def _judged(trial: Trial, reference: Trial | None) -> Trial:
 def _differ(value: Number | None, reference: Number | None, tolerance: float) -> bool:
     if value is None or reference is None:
         return False
-    if isinstance(value, float) or isinstance(reference, float):
-        return not abs(value - reference) <= tolerance * (1 + abs(reference))  # NaN differs
-    return value != reference
+    exact = not isinstance(value, float) and not isinstance(reference, float)
+    return not is_within(value, reference, 0 if exact else tolerance)
 
 
 def _found(trial: Trial) -> str:

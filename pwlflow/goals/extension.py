@@ -76,8 +76,8 @@ class Extension:
         """A cycle without its added arcs, beginning where it leaves them."""
         own = cycle.arcs < self.original.num_arcs
         first = int((own & ~np.roll(own, 1)).argmax())
-        own, arcs, directions = (np.roll(x, -first) for x in (own, cycle.arcs, cycle.directions))
-        return Cycle(arcs[own], directions[own])
+        steps = np.roll(np.arange(len(own)), -first)[np.roll(own, -first)]
+        return Cycle(cycle.arcs[steps], cycle.directions[steps])
 
     def restore(self, solution: Solution, zero_node: int) -> Solution:
         """`solution` without the added nodes and arcs, with prices counted from `zero_node`."""

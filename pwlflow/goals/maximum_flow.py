@@ -27,7 +27,7 @@ def restore_maximum_flow(extension: Extension, circulation: Solution) -> Solutio
         )
     if circulation.objective is None:
         return solution
-    value = abs(circulation.objective)
+    value = 0 - circulation.objective  # a plain minus would turn 0.0 into -0.0
     cut = check_minimum_cut(network, 2 * solution.price < solution.price[sink], value)
     details = dict(solution.details)
     if details.get("interior_objective") is not None:

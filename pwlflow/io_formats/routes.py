@@ -1,4 +1,4 @@
-"""Writes a flow's paths and cycles as text, CSV or JSON. Arcs count from 1, negative if reversed."""
+"""Writes paths and cycles as text, CSV or JSON. Arcs count from 1, negative if reversed."""
 
 from collections.abc import Callable, Sequence
 from typing import IO

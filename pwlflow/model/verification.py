@@ -1,9 +1,13 @@
 """The verdict on a solution that somebody claims."""
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 from pwlflow.model.answer import Cycle
 from pwlflow.model.numbers import Number
+
+TOLERANCE = 1e-6  # relative, wherever floating point is involved
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -22,3 +26,11 @@ class Verification:
 
     def __repr__(self) -> str:
         return f"<Verification: {'verified' if self.verified else 'rejected'}, {self.message}>"
+
+
+def is_within(value: Number, reference: Number, tolerance: float) -> bool:
+    """Relative to 1 + |reference|, in exact arithmetic, so that a tolerance of 0 means equal."""
+    if any(isinstance(x, float) and not math.isfinite(x) for x in (value, reference)):
+        return False
+    exact = Fraction(reference)
+    return abs(Fraction(value) - exact) <= Fraction(tolerance) * (1 + abs(exact))

@@ -15,9 +15,9 @@ from pwlflow.model.network import Network
 from pwlflow.model.numbers import Decimals, decimal_places, format_number, format_units
 from pwlflow.model.run import Run
 from pwlflow.model.solution import Solution
-from pwlflow.model.verification import Verification
+from pwlflow.model.verification import TOLERANCE, Verification, is_within
 from pwlflow.solving import Problem, SupplyRule, has_goal, require_problem, start_run
-from pwlflow.verifying.approximate import TOLERANCE, looks_computed, verify_roughly
+from pwlflow.verifying.approximate import looks_computed, verify_roughly
 from pwlflow.verifying.exact import verify_exactly
 from pwlflow.verifying.matching import claimed_flow, match_lines
 
@@ -130,7 +130,7 @@ def _with_objective_checked(
         # A whole number, or one with few places, was not printed from a float: it must be right.
         printed = (decimal_places(stated) or 0) >= 6 or network._scaled.cost_places >= 6
         tolerance = TOLERANCE if printed or not verdict.exact else 0
-    if abs(stated - Fraction(actual)) <= tolerance * (1 + abs(actual)):
+    if is_within(stated, actual, tolerance):
         note = f"; the stated objective is right to {tolerance:g}" if verdict.exact else ""
         return replace(verdict, message=verdict.message + note, exact=False)
     message = (

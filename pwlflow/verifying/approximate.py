@@ -20,10 +20,9 @@ from pwlflow.model.numbers import (
     to_floats,
 )
 from pwlflow.model.run import Run
-from pwlflow.model.verification import Verification
+from pwlflow.model.verification import TOLERANCE, Verification, is_within
 from pwlflow.solving import solve_network
 
-TOLERANCE = 1e-6
 _FLOAT_PLACES = 6
 _FLOAT_DIGITS = 15
 
@@ -76,7 +75,7 @@ def verify_roughly(
     best = solve_network(lenient, find_engine(AUTO, multicommodity=False), run, {})
     if best.objective is None:
         return replace(proven, verified=False, message=f"it is {best.status}: {best.message}")
-    if abs(cost - best.objective) > tolerance * (1 + abs(best.objective)):
+    if not is_within(cost, best.objective, tolerance):
         gap = format_number(float(f"{cost - best.objective:.6g}"))
         message = f"the flow is not optimal: it misses the optimum by {gap}"
         return replace(proven, verified=False, message=message)

@@ -48,7 +48,7 @@ def verify_for_goal(
         verdict = replace(verdict, cycle=extension.own_steps(verdict.cycle))
     if network._terminals is not None:
         value = verdict.objective
-        return replace(verdict, objective=None if value is None else abs(value))
+        return replace(verdict, objective=None if value is None else 0 - value)
     if not verdict.feasible and verdict.exact:
         return replace(verdict, message=_fault(network, flow, best_effort, least))
     return verdict
