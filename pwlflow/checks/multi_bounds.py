@@ -21,6 +21,18 @@ _PRICE_NOISE = 1e-10
 
 def check_flows(data: MultiData, flows: Flows) -> None:
     """Raises `ProofError` unless the flows are feasible to the tolerance."""
+    check_commodities(data, flows)
+    load = data.row_load(flows.arc, flows.amount)
+    if (over := np.flatnonzero(load > data.row_capacity + allowed_overload(data))).size:
+        row = over[0]
+        raise ProofError(
+            f"{data.arc_label(data.row_arc[row])} carries {load[row]:.12g} in all, past its "
+            f"shared capacity of {data.row_capacity[row]:.12g}"
+        )
+
+
+def check_commodities(data: MultiData, flows: Flows) -> None:
+    """Checks all but the shared capacities."""
     commodity, arc, amount = flows
     exists = (commodity >= 0) & (commodity < data.num_commodities)
     if not (exists & (arc >= 0) & (arc < data.num_arcs)).all():
@@ -47,14 +59,6 @@ def check_flows(data: MultiData, flows: Flows) -> None:
         raise ProofError(
             f"{data.commodity_label(owner[at])} is out of balance by {error[at]:.12g} at "
             f"{data.labels.nodes([node[at]])}"
-        )
-
-    load = data.row_load(arc, amount)
-    if (over := np.flatnonzero(load > data.row_capacity + allowed_overload(data))).size:
-        row = over[0]
-        raise ProofError(
-            f"{data.arc_label(data.row_arc[row])} carries {load[row]:.12g} in all, past its "
-            f"shared capacity of {data.row_capacity[row]:.12g}"
         )
 
 

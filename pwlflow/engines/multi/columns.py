@@ -39,12 +39,19 @@ def _generate(task: Task) -> Iterator[Candidate]:
     master = Master(task, stores)
     price = _warm_up(task, paths, arcs)
     overload = sum(store.load() for store in stores) - data.row_capacity
-    master.has_row |= (price > 0) | (overload > -P("NEAR", 0) * data.row_capacity)
+    if P("CRASH", 0):
+        paths._is_basic = paths._flow > 0
+        master._is_slack = ~(price > 0)
+    master.has_row |= (price > P("PMIN", 1e-6) * data.typical_cost) | (
+        overload > -P("NEAR", 0) * data.row_capacity
+    )
     best_bound, best_price = -math.inf, price
     noise = allowed_overload(data) / 100
 
     for rounds in range(2**31):
         price = master.solve()
+        if P("PRIMAL", 0):
+            master._highs.setOptionValue("simplex_strategy", 4)
         overload = sum(store.load() for store in stores) - data.row_capacity
         exceeded = (overload > noise) & ~master.has_row
         master.has_row |= exceeded

@@ -20,7 +20,7 @@ struct PathsView {
 
 struct RowChange {
   Index row;
-  double count;
+  float count;
 };
 
 // What moving one unit from a path to another does to the load of each row.
@@ -38,7 +38,7 @@ class PathDifference {
     for (const auto path : {from, to}) {
       for (const Index arc : path) {
         Index& count = count_[arc_row_[arc] + 1];
-        if (count != 0) changes_.push_back({arc_row_[arc], double(count)});
+        if (count != 0) changes_.push_back({arc_row_[arc], float(count)});
         count = 0;
       }
     }
