@@ -1,0 +1,140 @@
+"""NetworkX graphs, with its attributes `demand`, `capacity` and `weight`."""
+
+import math
+from collections.abc import Hashable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from pwlflow.interop.common import (
+    as_names,
+    has_parallel_arcs,
+    network_and_solution,
+    node_keys,
+    optional_library,
+)
+from pwlflow.model.errors import ArcError, InputError
+from pwlflow.model.network import Network
+from pwlflow.model.numbers import Integers, to_array
+from pwlflow.model.solution import Solution
+
+
+class EdgeList:
+    """A directed graph's nodes and edges, in the order in which it lists them."""
+
+    def __init__(self, graph: Any) -> None:
+        keys = {"keys": True} if graph.is_multigraph() else {}
+        self.graph = graph
+        self.nodes: list[Hashable] = list(graph)
+        self.index = {node: index for index, node in enumerate(self.nodes)}
+        self.edges: list[tuple[Any, ...]] = list(graph.edges(data=True, **keys))
+        self.tail = [self.index[edge[0]] for edge in self.edges]
+        self.head = [self.index[edge[1]] for edge in self.edges]
+
+    def of_nodes(self, attribute: Hashable, default: Any) -> list[Any]:
+        return [data.get(attribute, default) for _, data in self.graph.nodes(data=True)]
+
+    def of_edges(self, attribute: Hashable, default: Any) -> list[Any]:
+        return [edge[-1].get(attribute, default) for edge in self.edges]
+
+    def describe(self, arc: int) -> str:
+        return f"edge {self.edges[arc][:-1]!r}"
+
+
+def from_networkx(
+    graph: Any,
+    *,
+    demand: Hashable = "demand",
+    capacity: Hashable = "capacity",
+    weight: Hashable = "weight",
+    lower: Hashable = "lower",
+    segments: Hashable = "segments",
+) -> Network:
+    """The network of a `DiGraph` or `MultiDiGraph`, in the order of its `nodes` and `edges`.
+
+    The keywords name the attributes. Demand is negative at sources, as in NetworkX. An edge's
+    `segments`, a list of ``(end, slope)``, take the place of its capacity and weight.
+    """
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+    if not graph.is_directed():
+        raise InputError("the graph is undirected; graph.to_directed() gives an arc each way")
+    listed = EdgeList(graph)
+    try:
+        supply = [-amount for amount in listed.of_nodes(demand, 0)]
+    except TypeError as error:
+        raise InputError(f"the nodes' {demand!r} must be numbers") from error
+    names = as_names(listed.nodes)
+    ends, slopes = listed.of_edges(capacity, math.inf), listed.of_edges(weight, 0)
+    lowers, curves = listed.of_edges(lower, 0), listed.of_edges(segments, None)
+    try:
+        if all(curve is None for curve in curves):
+            return Network.from_arrays(
+                listed.tail,
+                listed.head,
+                cost=slopes,
+                capacity=ends,
+                lower=lowers,
+                supply=supply,
+                names=names,
+            )
+        curves = [
+            [(end, slope)] if curve is None else curve
+            for curve, end, slope in zip(curves, ends, slopes, strict=True)
+        ]
+        arcs = zip(listed.tail, listed.head, curves, lowers, strict=True)
+        return Network.from_arcs(arcs, supply=supply, names=names)
+    except ArcError as error:
+        raise InputError(f"{listed.describe(error.arc)}: {error.cause}") from None
+
+
+def to_networkx(thing: Network | Solution, *, multigraph: bool | None = None) -> Any:
+    """A graph that `from_networkx` reads. A solution adds `flow` to edges and `price` to nodes.
+
+    By default it is a `MultiDiGraph` only if there are parallel arcs.
+    """
+    network, solution = network_and_solution(thing)
+    if has_parallel_arcs(network):
+        if multigraph is False:
+            raise InputError("the network has parallel arcs, which only a multigraph holds")
+        multigraph = True
+    networkx = optional_library("networkx")
+    graph = networkx.MultiDiGraph() if multigraph else networkx.DiGraph()
+    nodes = [{"demand": -supply} for supply in network.supply.tolist()]
+    edges = _edge_attributes(network)
+    if solution is not None:
+        for node, price in zip(nodes, solution.price.tolist(), strict=True):
+            node["price"] = price
+        for edge, flow in zip(edges, solution.flow.tolist(), strict=True):
+            edge["flow"] = flow
+    keys = node_keys(network)
+    graph.add_nodes_from(zip(keys, nodes, strict=True))
+    arcs = zip(network.tail.tolist(), network.head.tolist(), edges, strict=True)
+    graph.add_edges_from((keys[tail], keys[head], edge) for tail, head, edge in arcs)
+    return graph
+
+
+def _edge_attributes(network: Network) -> list[dict[str, Any]]:
+    scaled = network._scaled
+
+    def amounts(units: Integers, infinite: Any, infinity: float) -> list[Any]:
+        """Unlike a float array, this keeps integers whole beside an infinity."""
+        values = to_array(units, scaled.flow_places).astype(object)
+        values[infinite] = infinity
+        return list(values)
+
+    ends = amounts(scaled.end, np.isinf(network.end.astype(float)), math.inf)
+    lowers = amounts(scaled.lower, scaled.no_lower, -math.inf)
+    slopes = network.slope.tolist()
+    edges = []
+    for (first, stop), lower in zip(pairwise(scaled.offset.tolist()), lowers, strict=True):
+        edge: dict[str, Any] = {"lower": lower} if lower else {}
+        if stop - first > 1:
+            edge["segments"] = list(zip(ends[first:stop], slopes[first:stop], strict=True))
+        else:
+            edge["weight"] = slopes[first]
+            if ends[first] != math.inf:
+                edge["capacity"] = ends[first]
+        edges.append(edge)
+    return edges

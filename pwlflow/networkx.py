@@ -1,0 +1,206 @@
+"""Drop-in replacements for NetworkX's minimum-cost flow functions.
+
+They take the same arguments, give results of the same form and raise NetworkX's own exceptions.
+Where several flows are optimal, they may return another one.
+"""
+
+import math
+from collections.abc import Hashable
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from pwlflow.interop.common import optional_library
+from pwlflow.interop.graphs import EdgeList
+from pwlflow.model.network import Network
+from pwlflow.model.numbers import Integers, exact_sum, to_floats
+from pwlflow.model.solution import Solution
+from pwlflow.model.status import Status
+from pwlflow.solving import solve
+
+__all__ = ["max_flow_min_cost", "min_cost_flow", "min_cost_flow_cost", "network_simplex"]
+
+_FlowDict = dict[Any, dict[Any, Any]]
+
+
+def network_simplex(
+    G: Any,
+    demand: Hashable = "demand",
+    capacity: Hashable = "capacity",
+    weight: Hashable = "weight",
+) -> tuple[Any, _FlowDict]:
+    """The cost and the flow of a cheapest flow that satisfies all demands."""
+    problem = _Problem(G, demand, capacity, weight)
+    solution = problem.solve()
+    return problem.cost(solution), problem.flow_dict(solution)
+
+
+def min_cost_flow(
+    G: Any,
+    demand: Hashable = "demand",
+    capacity: Hashable = "capacity",
+    weight: Hashable = "weight",
+) -> _FlowDict:
+    """A cheapest flow that satisfies all demands, as ``flow[u][v]``, or ``flow[u][v][key]``."""
+    problem = _Problem(G, demand, capacity, weight)
+    return problem.flow_dict(problem.solve())
+
+
+def min_cost_flow_cost(
+    G: Any,
+    demand: Hashable = "demand",
+    capacity: Hashable = "capacity",
+    weight: Hashable = "weight",
+) -> Any:
+    """The cost of a cheapest flow that satisfies all demands."""
+    problem = _Problem(G, demand, capacity, weight)
+    return problem.cost(problem.solve())
+
+
+def max_flow_min_cost(
+    G: Any, s: Hashable, t: Hashable, capacity: Hashable = "capacity", weight: Hashable = "weight"
+) -> _FlowDict:
+    """A cheapest among the greatest flows from `s` to `t`."""
+    networkx = optional_library("networkx")
+    for node in (s, t):
+        if node not in G:
+            raise networkx.NetworkXError(f"node {node} not in graph")
+    if s == t:
+        raise networkx.NetworkXError("source and sink are the same node")
+    if G.is_multigraph():
+        raise networkx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
+    directed = G if G.is_directed() else G.to_directed(as_view=True)
+    problem = _Problem(directed, "demand", capacity, weight, terminals=(s, t))
+    problem.demand_greatest_flow(s, t)
+    return problem.flow_dict(problem.solve())
+
+
+class _Kind:
+    """The type of some numbers, so that results can be given in it, as NetworkX's sums would be."""
+
+    def __init__(self, values: list[Any]) -> None:
+        types = {type(value) for value in values if value != math.inf}
+        self.type: type = int
+        for candidate in (Decimal, Fraction, float, np.floating):
+            if any(issubclass(each, candidate) for each in types):
+                self.type = float if candidate is np.floating else candidate
+        # A third is no decimal, so fractions are brought to a common denominator to stay exact.
+        self.denominator = 1
+        if self.type is Fraction:
+            self.denominator = math.lcm(*(getattr(value, "denominator", 1) for value in values))
+
+    def scaled(self, values: list[Any]) -> list[Any]:
+        return values if self.denominator == 1 else [x * self.denominator for x in values]
+
+    def restored(self, units: Integers, places: int) -> list[Any]:
+        values: list[Any] = (to_floats(units, places) if self.type is float else units).tolist()
+        if self.type in (int, float):
+            return values
+        return [self.type(value) / (10**places * self.denominator) for value in values]
+
+
+class _Problem:
+    """A graph as a network. Faults wait until `solve`, which raises them in NetworkX's order."""
+
+    def __init__(
+        self,
+        graph: Any,
+        demand: Hashable,
+        capacity: Hashable,
+        weight: Hashable,
+        terminals: tuple[Hashable, ...] = (),
+    ) -> None:
+        self._networkx = optional_library("networkx")
+        if not graph.is_directed():
+            raise self._networkx.NetworkXNotImplemented("not implemented for undirected type")
+        if len(graph) == 0:
+            raise self._networkx.NetworkXError("graph has no nodes")
+        self._listed = listed = EdgeList(graph)
+        supplies = [-amount for amount in listed.of_nodes(demand, 0)]
+        for node in terminals:
+            supplies[listed.index[node]] = 0
+        capacities, weights = listed.of_edges(capacity, math.inf), listed.of_edges(weight, 0)
+        self._infinite = self._clear_infinities(supplies, capacities, weights)
+        self._negative = self._loops_last([arc for arc, x in enumerate(capacities) if x < 0])
+        for arc in self._negative:
+            capacities[arc] = 0
+        self._amounts, self._weights = _Kind(supplies + capacities), _Kind(weights)
+        self._network = Network.from_arrays(
+            listed.tail,
+            listed.head,
+            cost=self._weights.scaled(weights),
+            capacity=self._amounts.scaled(capacities),
+            supply=self._amounts.scaled(supplies),
+        )
+
+    def _clear_infinities(
+        self, supplies: list[Any], capacities: list[Any], weights: list[Any]
+    ) -> list[str]:
+        """Sets infinite supplies and weights to 0, and returns a complaint about each."""
+        listed, complaints = self._listed, []
+        for node, supply in enumerate(supplies):
+            if abs(supply) == math.inf:
+                supplies[node] = 0
+                complaints.append(f"node {listed.nodes[node]!r} has infinite demand")
+        for arc in self._loops_last([arc for arc, x in enumerate(weights) if abs(x) == math.inf]):
+            weights[arc] = 0
+            if capacities[arc] != 0 or listed.tail[arc] == listed.head[arc]:
+                complaints.append(f"{listed.describe(arc)} has infinite weight")
+        return complaints
+
+    def _loops_last(self, arcs: list[int]) -> list[int]:
+        return sorted(arcs, key=lambda arc: self._listed.tail[arc] == self._listed.head[arc])
+
+    def demand_greatest_flow(self, source: Hashable, sink: Hashable) -> None:
+        """Works in the network's units, so that rounded floats are not rounded a second time."""
+        scaled, labels = self._network._scaled, self._network._labels
+        ends = self._listed.index[source], self._listed.index[sink]
+        free = replace(scaled, supply=scaled.supply * 0, slope=scaled.slope * 0)
+        greatest = solve(Network._wrap(free, labels, terminals=ends))
+        if greatest.objective is None:
+            raise self._networkx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.")
+        flow = greatest._flow_units
+        value = exact_sum(flow[scaled.tail == ends[0]]) - exact_sum(flow[scaled.head == ends[0]])
+        supply = scaled.supply.astype(object)
+        supply[list(ends)] = value, -value
+        loaded = replace(scaled, supply=supply).with_places(scaled.flow_places, scaled.cost_places)
+        self._network = Network._wrap(loaded, labels)
+
+    def solve(self) -> Solution:
+        networkx, scaled = self._networkx, self._network._scaled
+        if self._infinite:
+            raise networkx.NetworkXError(self._infinite[0])
+        if abs(exact_sum(scaled.supply)) > scaled.balance_tolerance:
+            raise networkx.NetworkXUnfeasible("total node demand is not zero")
+        if self._negative:
+            edge = self._listed.describe(self._negative[0])
+            raise networkx.NetworkXUnfeasible(f"{edge} has negative capacity")
+        solution = solve(self._network)
+        if solution.status is Status.INFEASIBLE:
+            raise networkx.NetworkXUnfeasible("no flow satisfies all node demands")
+        if solution.status is Status.UNBOUNDED:
+            raise networkx.NetworkXUnbounded("negative cycle with infinite capacity found")
+        return solution
+
+    def cost(self, solution: Solution) -> Any:
+        assert solution.objective is not None
+        cost = Fraction(solution.objective) / self._amounts.denominator / self._weights.denominator
+        types = {self._amounts.type, self._weights.type}
+        for kind in (float, Fraction, Decimal):
+            if kind in types:
+                return Decimal(cost.numerator) / cost.denominator if kind is Decimal else kind(cost)
+        return int(cost)
+
+    def flow_dict(self, solution: Solution) -> _FlowDict:
+        flows = self._amounts.restored(solution._flow_units, self._network._scaled.flow_places)
+        result: _FlowDict = {node: {} for node in self._listed.nodes}
+        if self._listed.graph.is_multigraph():
+            for (tail, head, key, _), flow in zip(self._listed.edges, flows, strict=True):
+                result[tail].setdefault(head, {})[key] = flow
+        else:
+            for (tail, head, _), flow in zip(self._listed.edges, flows, strict=True):
+                result[tail][head] = flow
+        return result
