@@ -26,7 +26,7 @@ def draw_chart(results: Sequence[Result], path: Path) -> None:
         if alone := result.speed_up(headline + ONE_THREAD):
             axes.plot(alone, row, "k|", markersize=11, markeredgewidth=1.6)
     if axes.lines:
-        axes.legend(axes.lines[:1], ["with one thread"], loc="upper right", frameon=False)
+        figure.legend(axes.lines[:1], ["with one thread"], loc="outside lower right", frameon=False)
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set_xscale("log")
     axes.set_xlim(min(0.8, 0.8 * min(ratios)), 1.3 * max(2, *ratios))
