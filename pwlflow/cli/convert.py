@@ -3,7 +3,8 @@
 from typing import Annotated
 
 from pwlflow.cli import options
-from pwlflow.cli.options import OUTPUT, Reading, argument, option, require_files, shown
+from pwlflow.cli.options import OUTPUT, Reading, require_files, shown
+from pwlflow.cli.parameters import argument, option
 from pwlflow.cli.watching import Progress, watched
 from pwlflow.io_formats import output_format, write
 

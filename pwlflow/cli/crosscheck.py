@@ -3,13 +3,12 @@
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
-import typer
-
 from pwlflow.cli import options
 from pwlflow.cli.batch import Batch, gravest
 from pwlflow.cli.exits import ExitCode
 from pwlflow.cli.json_lines import show_json
-from pwlflow.cli.options import Reading, option, require_files, shown
+from pwlflow.cli.options import Reading, require_files, shown
+from pwlflow.cli.parameters import option
 from pwlflow.cli.records import Record
 from pwlflow.cli.terminal import duration, say, show_fields, show_table
 from pwlflow.cli.watching import Progress, watched
@@ -39,7 +38,7 @@ def command(
     best_effort: options.BestEffort = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
-) -> None:
+) -> int:
     """Run every engine that applies, check each proof, and compare the answers."""
     require_files([*files, nodes])
     require_choice("supply rule", supply, SUPPLY_RULES)
@@ -56,7 +55,7 @@ def command(
         progress = Progress(f"reading {shown(files[0])}")
         record = watched(lambda: job(progress), progress)
         (show_json if json else _show_trials)(record)
-        raise typer.Exit(record["exit_code"])
+        return gravest([record])
 
     batch = Batch(files, jobs, scheduler)
     arguments["threads"] = batch.threads(threads)
@@ -69,7 +68,7 @@ def command(
     if not json:
         rows = [(record["file"], record["verdict"], record["message"]) for record in records]
         show_table(("file", "verdict", "note"), rows)
-    raise typer.Exit(gravest(records))
+    return gravest(records)
 
 
 @dataclass(frozen=True)

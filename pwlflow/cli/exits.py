@@ -1,4 +1,4 @@
-"""Exit codes, and the guard that turns every exception into one of them and a message."""
+"""Exit codes, and the message and code that each exception ends in."""
 
 import io
 import os
@@ -9,10 +9,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
-from typing import Any
-
-import typer
-from typer.core import TyperGroup
 
 from pwlflow.cli.terminal import complain
 from pwlflow.model.errors import EngineError, InputError, InputWarning, NoSolutionError
@@ -46,22 +42,18 @@ def diagnose(error: BaseException) -> tuple[ExitCode, str]:
     return ExitCode.FAILED, f"a fault in pwlflow ({fault}); PWLFLOW_DEBUG=1 shows where"
 
 
-class GuardedGroup(TyperGroup):
-    def invoke(self, ctx: Any) -> Any:
-        try:
-            return super().invoke(ctx)
-        except KeyboardInterrupt:
-            complain("interrupted")
-            raise typer.Exit(ExitCode.INTERRUPTED) from None
-        except BrokenPipeError:
-            raise typer.Exit(ExitCode.BROKEN_PIPE) from None
-        except Exception as error:
-            is_typers = type(error).__module__.startswith(("typer.", "click."))
-            if is_typers or os.environ.get("PWLFLOW_DEBUG"):
-                raise
-            code, message = diagnose(error)
-            complain("error", message)
-            raise typer.Exit(code) from None
+def report(error: BaseException) -> ExitCode:
+    """Says what ended the command."""
+    if os.environ.get("PWLFLOW_DEBUG"):
+        sys.__excepthook__(type(error), error, error.__traceback__)
+    if isinstance(error, KeyboardInterrupt):
+        complain("interrupted")
+        return ExitCode.INTERRUPTED
+    if isinstance(error, BrokenPipeError):
+        return ExitCode.BROKEN_PIPE
+    code, message = diagnose(error)
+    complain("error", message)
+    return code
 
 
 @contextmanager

@@ -7,7 +7,9 @@ import typer
 from typer.core import TyperGroup
 
 from pwlflow.cli import options
-from pwlflow.cli.options import OUTPUT, option, require_files
+from pwlflow.cli.application import for_typer
+from pwlflow.cli.options import OUTPUT, require_files
+from pwlflow.cli.parameters import option
 from pwlflow.cli.watching import Progress, watched
 from pwlflow.generators import generate
 from pwlflow.generators.table import FAMILIES, Family, find_family
@@ -48,12 +50,10 @@ def _family_command(family: Family) -> Any:
         write(network, output, to)
 
     *common, _ = inspect.signature(run).parameters.values()
-    parameters = [*common, *map(_as_option, family.parameters)]
-    vars(run)["__signature__"] = inspect.Signature(parameters)
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    runner = for_typer(run, [*common, *map(_as_option, family.parameters)])
     application = typer.Typer(add_completion=False, rich_markup_mode="markdown")
     help = inspect.getdoc(family.build) or family.description
-    application.command(family.name, help=help, short_help=family.description)(run)
+    application.command(family.name, help=help, short_help=family.description)(runner)
     return typer.main.get_command(application)
 
 

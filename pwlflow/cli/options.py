@@ -3,10 +3,9 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
-import typer
-
+from pwlflow.cli.parameters import argument, option
 from pwlflow.engines.table import ENGINES
 from pwlflow.io_formats import read
 from pwlflow.io_formats.table import names_with
@@ -14,14 +13,6 @@ from pwlflow.model.errors import InputError, require_choice
 from pwlflow.solving import Problem
 
 INPUT, OUTPUT, GOAL, BATCH = "Input", "Output", "What to solve for", "Many files"
-
-
-def option(*names: str, help: str, value: str = "", panel: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=value, rich_help_panel=panel, show_default=False)
-
-
-def argument(name: str, help: str) -> Any:
-    return typer.Argument(help=help, metavar=name, show_default=False)
 
 
 File = Annotated[str, argument("FILE", "A network, or - for standard input.")]

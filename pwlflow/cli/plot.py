@@ -3,7 +3,8 @@
 from typing import Annotated
 
 from pwlflow.cli import options
-from pwlflow.cli.options import OUTPUT, Reading, option, require_engine, require_files
+from pwlflow.cli.options import OUTPUT, Reading, require_engine, require_files
+from pwlflow.cli.parameters import option
 from pwlflow.cli.solve_job import SolveJob
 from pwlflow.cli.watching import Progress, watched
 from pwlflow.engines.table import AUTO

@@ -3,12 +3,11 @@
 import time
 from typing import Annotated, Any
 
-import typer
-
 from pwlflow.cli import options
 from pwlflow.cli.exits import ExitCode
 from pwlflow.cli.json_lines import show_json
-from pwlflow.cli.options import OUTPUT, Reading, option, require_engine, require_files
+from pwlflow.cli.options import OUTPUT, Reading, require_engine, require_files
+from pwlflow.cli.parameters import Declaration, option
 from pwlflow.cli.records import record_of, summary_of, unanswered
 from pwlflow.cli.solve_job import SolveJob
 from pwlflow.cli.terminal import duration, show_fields
@@ -22,11 +21,11 @@ from pwlflow.solving import SUPPLY_RULES, start_run
 _SIMPLEX, _INTERIOR, _MULTI = "Simplex", "Interior point", "Several commodities"
 
 
-def _text(flag: str, value: str, panel: str, help: str) -> Any:
+def _text(flag: str, value: str, panel: str, help: str) -> Declaration:
     return option(*flag.split(), value=value, help=help, panel=panel)
 
 
-def _switch(flag: str, panel: str | None, help: str) -> Any:
+def _switch(flag: str, panel: str | None, help: str) -> Declaration:
     return option(*flag.split(), help=help, panel=panel)
 
 
@@ -89,7 +88,7 @@ def command(
     drop_tolerance: Annotated[
         float | None, _text("--drop-tolerance", "X", _MULTI, "Entries that AINV leaves out.")
     ] = None,
-) -> None:
+) -> int:
     """Solve networks, and check the proof of each answer."""
     engine_options = {
         "start": start,
@@ -115,11 +114,11 @@ def command(
     job = SolveJob(files[0], reading, time_limit, arguments, output, to, paths, sensitivity)
     _require_sense(job, json)
     if len(files) == 1 and jobs in (None, 1) and scheduler is None:
-        raise typer.Exit(_solve_one(job, json))
+        return _solve_one(job, json)
 
     from pwlflow.cli.solve_batch import solve_batch
 
-    raise typer.Exit(solve_batch(job, files, jobs, scheduler, json))
+    return solve_batch(job, files, jobs, scheduler, json)
 
 
 def _require_sense(job: SolveJob, json: bool) -> None:

@@ -1,18 +1,19 @@
 """How things look on the screen. Colour appears only on a terminal, and never with NO_COLOR."""
 
 import os
+import re
 import sys
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from typing import TextIO
 
-import typer
-
+_BOLD, _DIM, _RED, _GREEN, _YELLOW = "1", "2", "1;31", "1;32", "1;33"
 _COLOURS = {
-    "green": ("optimal", "verified", "agree"),
-    "yellow": ("infeasible", "unbounded", "limit", "warning", "interrupted", "unconfirmed"),
-    "red": ("error", "rejected", "disagree", "failed"),
+    **dict.fromkeys(("optimal", "verified", "agree"), _GREEN),
+    **dict.fromkeys(("infeasible", "unbounded", "limit", "unconfirmed"), _YELLOW),
+    **dict.fromkeys(("warning", "interrupted"), _YELLOW),
+    **dict.fromkeys(("error", "rejected", "disagree", "failed"), _RED),
 }
 _ERASE_LINE = "\r\x1b[K"
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
@@ -31,7 +32,11 @@ def width_of(stream: TextIO) -> int:
 
 
 def say(line: str = "", *, err: bool = False) -> None:
-    typer.echo(line, err=err, color=False if os.environ.get("NO_COLOR") else None)
+    stream = sys.stderr if err else sys.stdout
+    if "\x1b" in line and (os.environ.get("NO_COLOR") or not is_terminal(stream)):
+        line = re.sub(r"\x1b\[[\d;]*m", "", line)
+    if stream is not None:  # or it was closed before we started
+        print(line, file=stream, flush=True)
 
 
 def show_status_line(text: str) -> None:
@@ -45,7 +50,7 @@ def complain(kind: str, message: str | None = None) -> None:
     with suppress(OSError):  # there is nowhere left to report that
         show_status_line("")
         rest = "" if message is None else ": " + "\n".join(map(_printable, message.split("\n")))
-        say(_highlighted(kind) + rest, err=True)
+        say(_styled(kind, _COLOURS[kind]) + rest, err=True)
 
 
 def show_fields(fields: Iterable[tuple[str, str]], *, err: bool = False) -> None:
@@ -63,7 +68,7 @@ def show_table(
     table = [[row[column] for column in used] for row in (header, *rows)]
     numbers = [index for index, title in enumerate(table[0]) if title in right]
     titles, *lines = _aligned(table, numbers, width_of(sys.stdout))
-    say(typer.style(titles, bold=True))
+    say(_styled(titles, _BOLD))
     for line in lines:
         say(line)
 
@@ -93,17 +98,14 @@ def _aligned(
                     cell, width - indent, break_long_words=False, break_on_hyphens=False
                 )
                 cell = ("\n" + " " * indent).join(wrapped)
-            text = _highlighted(cell, dim=column == dim_column)
+            text = _styled(cell, _COLOURS.get(cell, _DIM if column == dim_column else None))
             parts.append(padding + text if column in right else text + padding)
         lines.append("  ".join(parts).rstrip())
     return lines
 
 
-def _highlighted(word: str, dim: bool = False) -> str:
-    for colour, words in _COLOURS.items():
-        if word in words:
-            return typer.style(word, fg=colour, bold=True)
-    return typer.style(word, dim=True) if dim else word
+def _styled(text: str, style: str | None) -> str:
+    return f"\x1b[{style}m{text}\x1b[0m" if style else text
 
 
 def _printable(text: str) -> str:

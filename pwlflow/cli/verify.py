@@ -2,12 +2,11 @@
 
 from typing import Annotated, cast
 
-import typer
-
 from pwlflow.cli import options
 from pwlflow.cli.exits import ExitCode
 from pwlflow.cli.json_lines import show_json
-from pwlflow.cli.options import Reading, argument, option, require_files, shown
+from pwlflow.cli.options import Reading, require_files, shown
+from pwlflow.cli.parameters import argument, option
 from pwlflow.cli.terminal import show_fields
 from pwlflow.cli.watching import Progress, watched
 from pwlflow.model.verification import Verification
@@ -28,7 +27,7 @@ def command(
     nodes: options.Nodes = None,
     supply: options.Supply = "exact",
     best_effort: options.BestEffort = False,
-) -> None:
+) -> int:
     """Prove that a solution is optimal, or show what is wrong with it."""
     require_files([file, solution, nodes])
     progress = Progress(f"reading {shown(file)}")
@@ -60,4 +59,4 @@ def command(
                 ("proof" if verdict else "reason", verdict.message),
             ]
         )
-    raise typer.Exit(0 if verdict else ExitCode.FAILED)
+    return 0 if verdict else ExitCode.FAILED

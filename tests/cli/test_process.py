@@ -45,7 +45,7 @@ def test_a_tiny_solve_from_standard_input_loads_nothing_heavy():
     assert (ran.code, ran.fields["objective"]) == (0, "72")
     loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in ran.err.splitlines()}
     assert "numpy" in loaded
-    assert not loaded & {"scipy", "rich", "highspy", "matplotlib", "multiprocessing"}
+    assert not loaded & {"scipy", "rich", "pydantic", "highspy", "matplotlib", "multiprocessing"}
 
 
 @pytest.mark.parametrize(("signum", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
