@@ -5,5 +5,6 @@ from pwlflow.engines.simplex.core import Task
 def solve(task: Task, rule: str, continued: bool, audit: bool = False) -> dict[str, Any]:
     """As `_simplex.solve`, and counts "iterations".
 
-    With `audit`, every basis is checked for strong feasibility and counted in "audited_bases".
+    With `audit`, every basis is checked for strong feasibility and counted in "audited_bases",
+    and "entered" lists the rule's choices.
     """

@@ -28,6 +28,7 @@ std::unique_ptr<Rule<Basis>> make_rule(const std::string& name, const Basis& bas
 
 struct Tally {
   std::int64_t iterations = 0, audited_bases = 0;
+  std::vector<Index> entered;  // in an audit
 };
 
 // An iteration is one choice by the rule. With `continued`, it goes on for as long as the arc that
@@ -49,6 +50,7 @@ struct Iterations {
     }
     const Index arc = rule->choose(basis, last);
     tally.iterations += arc != kNone;
+    if (audit && arc != kNone) tally.entered.push_back(arc);
     return arc;
   }
 };
@@ -63,7 +65,10 @@ nb::dict solve(nb::handle task, const std::string& rule, bool continued, bool au
     });
   });
   fields["counters"]["iterations"] = tally.iterations;
-  if (audit) fields["counters"]["audited_bases"] = tally.audited_bases;
+  if (audit) {
+    fields["counters"]["audited_bases"] = tally.audited_bases;
+    fields["counters"]["entered"] = to_numpy(std::move(tally.entered));
+  }
   return fields;
 }
 
