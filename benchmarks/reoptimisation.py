@@ -2,7 +2,7 @@
 
     python benchmarks/reoptimisation.py [--scale 0.25] [--rounds 5]
 
-Each round moves 0.1% of the slopes, or of the supplies, by up to 10%, on top of the rounds before.
+Each round moves some of the slopes, or of the supplies, by up to 10%, on top of the rounds before.
 The warm time includes the change itself, and both times include the check of the proof.
 """
 
@@ -11,6 +11,7 @@ import copy
 import statistics
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -37,13 +38,16 @@ def changed_slopes(solver: pwlflow.Solver, rng: Generator) -> dict[str, Any]:
     return {"slope": changes}
 
 
-def changed_supplies(solver: pwlflow.Solver, rng: Generator) -> dict[str, Any]:
-    """0.1% of all nodes, drawn from those that have a supply, in pairs that keep the balance.
+def changed_supplies(
+    solver: pwlflow.Solver, rng: Generator, share: float = SHARE
+) -> dict[str, Any]:
+    """A share of the supplies that are not zero, in pairs that keep the balance; one pair at least.
 
     A draw that makes the network infeasible is repeated without the nodes at fault.
     """
     supply = solver.network.supply
-    pairs, candidates = max(1, round(SHARE * len(supply) / 2)), np.flatnonzero(supply)
+    candidates = np.flatnonzero(supply)
+    pairs = max(1, round(share * len(candidates) / 2))
     while True:
         changes = {}
         for one, other in rng.choice(candidates, (pairs, 2), replace=False).tolist():
@@ -57,7 +61,11 @@ def changed_supplies(solver: pwlflow.Solver, rng: Generator) -> dict[str, Any]:
         candidates = np.setdiff1d(candidates, np.intersect1d(cut.nodes, list(changes)))
 
 
-CHANGES = {"slopes": changed_slopes, "supplies": changed_supplies}
+CHANGES: dict[str, Callable[[pwlflow.Solver, Generator], dict[str, Any]]] = {
+    "0.1% of slopes": changed_slopes,
+    "0.1% of supplies": changed_supplies,
+    "10% of supplies": partial(changed_supplies, share=0.1),
+}
 
 
 def measure(

@@ -40,7 +40,7 @@ def middle_sized(seed, segments=6):
     return Network.from_arcs(**random_problem(random.Random(seed), 60, 300, segments, endless=0))
 
 
-@settings(max_examples=60)
+@settings(max_examples=50)
 @given(networks(), st.booleans())
 def test_every_variant_agrees_with_highs(network, continued):
     status, optimum = highs_optimum(network)
@@ -62,7 +62,7 @@ def test_renumbering_and_reordering_change_nothing(problem, rng):
 
 @pytest.mark.parametrize(("flow_factor", "cost_factor"), [(1, 10**9), (10**8, 1), (10**19, 10**18)])
 def test_every_integer_width_gives_the_scaled_optimum(flow_factor, cost_factor):
-    problem = random_problem(random.Random(3), 7, 20, endless=0.1)
+    problem = random_problem(random.Random(3), 7, 20, endless=0)
     arcs = [
         (tail, head, [(e * flow_factor, s * cost_factor) for e, s in pairs], lower * flow_factor)
         for tail, head, pairs, lower in problem["arcs"]

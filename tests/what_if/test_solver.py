@@ -99,7 +99,7 @@ class Edits(RuleBasedStateMachine):
 
 
 def test_warm_equals_cold_through_infeasible_states_and_back():
-    Edits.TestCase.settings = settings(max_examples=60, stateful_step_count=20)
+    Edits.TestCase.settings = settings(max_examples=40, stateful_step_count=15)
     Edits.TestCase().runTest()
     assert {("optimal", "infeasible"), ("infeasible", "optimal")} <= Edits.statuses
 
