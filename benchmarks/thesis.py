@@ -42,7 +42,7 @@ BY_FORM = {
     "node-cyclic-continued": (3329, 710, 3700, 3412, 1616),
     "least-recently-basic": (18904, 2234, 10531, 9930, 6259),
 }
-# Sources (and as many sinks), arcs, total supply and intervals; iterations without and with scaling.
+# Nodes a side, arcs, total supply and intervals; then iterations without scaling, and with it.
 BIPARTITE = {
     "A1": ((100, 2000, 5000, 2, 2), (1778, 1667)),
     "A2": ((200, 4000, 10000, 2, 2), (4712, 4720)),
@@ -178,7 +178,7 @@ def cost_scaling_rows(seeds: int) -> Iterator[list[str]]:
             statistics.mean(run(each, "cyclic", None, scaling).iterations for each in networks)
             for scaling in (None, "costs")
         )
-        saved = f"{1 - scaled / plain:.0%} ({1 - theirs[1] / theirs[0]:.0%})"
+        saved = f"{1 - scaled / plain:z.0%} ({1 - theirs[1] / theirs[0]:z.0%})"
         yield [name, cell(plain, theirs[0]), cell(scaled, theirs[1]), saved]
 
 

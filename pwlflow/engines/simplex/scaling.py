@@ -2,7 +2,7 @@
 
 Each phase rounds the data down to multiples of a power of two, half that of the phase before, and
 starts from that phase's basis. Only the last phase, on the true data, decides the answer: the
-others may be unbalanced, infeasible or unbounded, and merely hand on a better or worse start.
+others may be infeasible or unbounded, and merely hand on a better or worse start.
 """
 
 from collections import Counter
@@ -12,25 +12,23 @@ import numpy as np
 
 from pwlflow.engines.simplex.core import Kernel, optimise
 from pwlflow.model.answer import Answer, Start
-from pwlflow.model.numbers import Integers, magnitude
+from pwlflow.model.numbers import Integers, exact_sum, holding, magnitude
 from pwlflow.model.run import Run
 from pwlflow.model.scaled import ScaledNetwork
 from pwlflow.model.status import Status
-
-_ROUNDED_FIELDS = {"supplies": ("supply", "lower", "end"), "costs": ("slope",)}
 
 
 def optimise_in_phases(
     network: ScaledNetwork, run: Run, start: Start | None, kernel: Kernel, scaling: str
 ) -> Answer:
-    data = {name: getattr(network, name) for name in _ROUNDED_FIELDS[scaling]}
-    bits = max(1, *map(magnitude, data.values())).bit_length()
+    by_supplies = scaling == "supplies"
+    data = (network.supply, network.lower, network.end) if by_supplies else (network.slope,)
     counters: Counter[str] = Counter()
     iterations, previous = 0, None
-    for dropped in reversed(range(bits)):
-        rounded = replace(network, **{key: x >> dropped << dropped for key, x in data.items()})
+    for dropped in reversed(range(max(1, *map(magnitude, data)).bit_length())):
+        rounded = (_round_amounts if by_supplies else _round_slopes)(network, dropped)
         if previous is not None:
-            start = _carry_over(previous, rounded, move_flows=scaling == "supplies")
+            start = _carry_over(previous, rounded, move_flows=by_supplies)
         answer = optimise(rounded, _counting_from(iterations, run), start, kernel)
         iterations += answer.iterations
         counters.update(answer.details, phases=1)
@@ -43,12 +41,28 @@ def optimise_in_phases(
     return replace(answer, iterations=iterations, details={"scaling": scaling, **counters})
 
 
+def _round_slopes(network: ScaledNetwork, bits: int) -> ScaledNetwork:
+    return replace(network, slope=network.slope >> bits << bits)
+
+
+def _round_amounts(network: ScaledNetwork, bits: int) -> ScaledNetwork:
+    """Supplies rounded one by one would not balance, so their running total is rounded instead."""
+    totals = holding(network.supply, exact_sum(abs(network.supply))).cumsum()
+    totals, lower, end = (x >> bits << bits for x in (totals, network.lower, network.end))
+    supply = np.diff(totals, prepend=0).astype(network.supply.dtype)
+    return replace(network, supply=supply, lower=lower, end=end)
+
+
 def _carry_over(answer: Answer, network: ScaledNetwork, move_flows: bool) -> Start:
-    """The prices stay behind: those of an infeasible phase hold penalties, which would pile up."""
-    assert answer.flow is not None
-    assert answer.price is not None
-    flow = _follow_breakpoints(network, answer.flow, answer.price) if move_flows else answer.flow
-    return Start(flow, tree_arcs=answer.tree_arcs)
+    flow, price = answer.flow, answer.price
+    assert flow is not None
+    assert price is not None
+    if move_flows:
+        flow = _follow_breakpoints(network, flow, price)
+    # Prices further apart than any path is long hold penalties, which must not pile up.
+    is_true_to_costs = magnitude(price) <= magnitude(network.slope) * network.num_nodes
+    keeps_prices = answer.status is Status.OPTIMAL and is_true_to_costs
+    return Start(flow, price if keeps_prices else None, answer.tree_arcs)
 
 
 def _follow_breakpoints(network: ScaledNetwork, flow: Integers, price: Integers) -> Integers:
