@@ -40,9 +40,9 @@ def verify_multi(network: MultiNetwork, solution: object) -> Verification:
         return Verification(verified=False, exact=False, message=str(error))
     cost = data.total_cost(claim.flows)
     try:
-        if (stated := claim.objective) is not None:
-            if relative_gap(data, max(cost, stated), min(cost, stated)) > TOLERANCE:
-                raise ProofError(f"the objective is {stated:.12g}, but the flow costs {cost:.12g}")
+        stated = cost if claim.objective is None else claim.objective
+        if relative_gap(data, max(cost, stated), min(cost, stated)) > TOLERANCE:
+            raise ProofError(f"the objective is {stated:.12g}, but the flow costs {cost:.12g}")
         bound = _bound(data, claim)
         gap = check_gap(data, cost, bound, claim.gap)
     except ProofError as error:

@@ -1,6 +1,5 @@
 """`odlist`: three counts, the arcs, and an origin, a destination and a demand a commodity."""
 
-import re
 from typing import IO
 
 import numpy as np
@@ -13,8 +12,6 @@ from pwlflow.model.labels import Labels
 from pwlflow.model.multi_data import MultiData
 from pwlflow.model.multi_network import MultiNetwork
 from pwlflow.model.multi_tables import demand_supplies, no_terms
-
-LOOKS_LIKE = re.compile(rb"\s*(?:\d[\d.]*\s+){3}(?:\d[\d.]*[ \t]+){2}\S+[ \t]+\S+[ \t]*\n")
 
 _COUNTS = ("nodes", "arcs", "commodities")
 _ARC = ("tail", "head", "cost", "capacity")

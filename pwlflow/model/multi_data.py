@@ -165,12 +165,15 @@ class MultiData:
         limit[self.terms.arc[own]] = self.terms.capacity[own]
         return cost, limit
 
+    @cached_property
+    def _term_keys(self) -> NDArray[np.int64]:
+        return pair_keys(self.terms.commodity, self.terms.arc)
+
     def terms_at(self, commodity: Indices, arc: Indices) -> tuple[Floats, Floats]:
         """The cost and own capacity for each pair of a commodity and an arc."""
         cost, limit = self.cost[arc], self.own_capacity[arc]
         if self.terms.arc.size:
-            keys = pair_keys(self.terms.commodity, self.terms.arc)
-            wanted = pair_keys(commodity, arc)
+            keys, wanted = self._term_keys, pair_keys(commodity, arc)
             place = keys.searchsorted(wanted).clip(max=len(keys) - 1)
             found = keys[place] == wanted
             cost[found] = self.terms.cost[place[found]]

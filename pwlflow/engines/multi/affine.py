@@ -5,7 +5,6 @@ of the way to the boundary. The multipliers of that step are an estimate of the 
 all equations and comes to keep its bounds; `recovery` makes a feasible flow of it.
 """
 
-import os
 from collections.abc import Iterator
 from functools import partial
 
@@ -20,6 +19,7 @@ from pwlflow.model.multi_data import MultiData
 from pwlflow.model.run import Run
 
 _MOST_ITERATIONS = 400
+_STEP_SHARE = 0.9  # of the way to the boundary
 _AINV_SIZE = 10_000  # flow variables, up to which AINV is the usual block solver
 
 
@@ -47,7 +47,7 @@ def _first_point(task: Task, program: BlockProgram, solver: SchurSolver) -> Iter
     cost, upper = program.cost, program.upper
     flows = slice(program.num_flows)
     level = float((np.abs(cost[flows]) + 1) @ upper[flows]) / max(program.num_flows, 1)
-    margin = float(os.environ.get("LV", 1)) * level / upper
+    margin = level / upper
     low, high = cost.clip(min=0) + margin, (-cost).clip(min=0) + margin
     return Iterate(task, program, solver, upper / 2, np.zeros(len(program.side)), low, high)
 
@@ -63,6 +63,6 @@ def _step(point: Iterate) -> None:
     room = weight * (program.upper * low**2 - rise)  # upper - x, without the cancellation
     low_fall, high_fall = point.x * low, room * high  # relative, for a step of length 1
     steepest = max(low_fall.max(initial=0), high_fall.max(initial=0))
-    length = float(os.environ.get("GA", 0.9)) / steepest if steepest > 0 else 0.0
+    length = _STEP_SHARE / steepest if steepest > 0 else 0.0
     point.y = point.y + length * dy
     point.low, point.high = low * (1 - length * low_fall), high * (1 - length * high_fall)

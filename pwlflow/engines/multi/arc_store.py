@@ -12,7 +12,7 @@ from pwlflow.engines.multi.master import Outcome, Part
 from pwlflow.engines.multi.single_flow import SingleFlow
 from pwlflow.engines.multi.splitting import split_flow
 from pwlflow.model.multi_data import MultiData
-from pwlflow.model.multi_tables import Flows
+from pwlflow.model.multi_tables import Flows, pair_keys
 from pwlflow.model.numbers import Floats, Indices
 
 _DUST = 1e-13
@@ -21,21 +21,26 @@ _DUST = 1e-13
 class ArcStore:
     """Its arrays hold the open arcs of one group after another."""
 
-    def __init__(self, data: MultiData, groups: list[SingleFlow]) -> None:
+    def __init__(self, data: MultiData, groups: list[SingleFlow], likely: Flows) -> None:
+        """Begins with the bases of the groups' latest flows, and the arcs that `likely` uses."""
         self._data, self._groups = data, groups
         sizes = [len(group.arcs) for group in groups]
         self._first = np.cumsum([0, *sizes])
-        self._first_node = np.repeat(np.arange(len(groups)) * data.num_nodes, sizes)
+        self._group = np.repeat(np.arange(len(groups)), sizes)
         self._arc = np.concatenate([group.arcs for group in groups])
         self._cost = np.concatenate([group.cost for group in groups])
         self._upper = np.concatenate([group.upper for group in groups])
         self._flow = np.concatenate([group.flow for group in groups])
         self._supply = np.concatenate([group.supply() for group in groups])
         self._is_basic = np.zeros(len(self._arc), np.bool_)
-        for first, group in zip(self._first, groups, strict=False):
-            self._is_basic[first + group.tree] = True
+        group_of = np.full(data.num_commodities, -1)
+        for index, single in enumerate(groups):
+            self._is_basic[self._first[index] + single.tree] = True
+            group_of[single.group.members] = index
         self._row_is_basic = np.zeros(len(self._supply), np.bool_)
         self._is_known = self._is_basic | (self._flow > 0)
+        wanted = pair_keys(group_of[likely.commodity], likely.arc)
+        self._is_known[pair_keys(self._group, self._arc).searchsorted(wanted[wanted >= 0])] = True
         self._known = np.flatnonzero(self._is_known)
 
     def __len__(self) -> int:
@@ -65,7 +70,7 @@ class ArcStore:
 
     def part(self, arc_row: Indices, first_row: int) -> Part:
         known, data = self._known, self._data
-        arc, first = self._arc[known], first_row + self._first_node[known]
+        arc, first = self._arc[known], first_row + self._group[known] * data.num_nodes
         rows = np.column_stack([first + data.tail[arc], first + data.head[arc], arc_row[arc]])
         rows[rows[:, 0] == rows[:, 1], :2] = -1  # a loop is in no balance
         present = rows >= 0

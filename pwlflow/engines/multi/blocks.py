@@ -1,6 +1,5 @@
 """The `blocks` engine: Mehrotra's predictor-corrector on the block structure of `affine`."""
 
-import os
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
@@ -48,18 +47,12 @@ class _Direction(NamedTuple):
 class _PrimalDual(Iterate):
     def __init__(self, task: Task, program: BlockProgram, solver: SchurSolver) -> None:
         """Starts with equal products, and with no regard for the equations."""
-        cost, upper = program.cost, program.upper
-        flow = np.minimum(
-            program.parts(upper)[0] / 2,
-            float(os.environ.get("X0", 1)) * program.usual_flow[program.block],
-        )
-        level = (
-            float(os.environ.get("LV", 1))
-            * float((np.abs(program.parts(cost)[0]) + 1) @ flow)
-            / max(len(flow), 1)
-        )
-        x = np.concatenate([flow, program.parts(upper)[1] / 2, level / program.parts(cost)[2]])
-        x = np.minimum(x, upper / 2)
+        upper = program.upper
+        most_flow, most_slack, _ = program.parts(upper)
+        cost, _, penalty = program.parts(program.cost)
+        flow = np.minimum(most_flow / 2, program.usual_flow[program.block])
+        level = float((np.abs(cost) + 1) @ flow) / max(len(flow), 1)
+        x = np.minimum(upper / 2, np.concatenate([flow, most_slack, level / penalty]))
         self._room = upper - x
         y = np.zeros(len(program.side))
         super().__init__(task, program, solver, x, y, level / x, level / self._room)

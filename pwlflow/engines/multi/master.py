@@ -20,8 +20,8 @@ _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
+    "simplex_strategy": 0,  # the primal simplex where the basis is feasible, else the dual
     "simplex_scale_strategy": 0,  # the entries are small whole numbers
-    "simplex_dual_edge_weight_strategy": 1,  # Devex needs no set-up for a given basis
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-8,
 }
@@ -61,21 +61,17 @@ class Store(Protocol):
 
 
 class Master:
-    def __init__(self, task: Task, stores: Sequence[Store]) -> None:
+    def __init__(self, task: Task, stores: Sequence[Store], guess: Floats) -> None:
+        """`guess` is a price for each shared capacity, from which the first solve starts."""
         import highspy
 
         self._task, self._stores = task, stores
         self._highspy, self._highs = highspy, highspy.Highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
-        import os
-
-        for kv in os.environ.get("HO", "").split():
-            k, v = kv.split("=")
-            self._highs.setOptionValue(k, eval(v))
         data = task.data
-        self.has_row = np.zeros(len(data.row_arc), np.bool_)
-        self._is_slack = np.ones_like(self.has_row)
+        self.has_row = guess > 0
+        self._guess, self._is_slack = guess, ~self.has_row
         self._is_overloaded = np.zeros_like(self.has_row)
         self.pivots = 0
         self._pivots_per_slice = 2000
@@ -93,7 +89,8 @@ class Master:
         data, rows = self._task.data, np.flatnonzero(self.has_row)
         place = np.full(len(self.has_row) + 1, -1, np.int32)
         place[rows] = np.arange(len(rows))
-        parts = [self._capacity_part(rows)]
+        hinted = np.flatnonzero(self._guess)
+        parts = [self._capacity_part(rows), _hints(place[hinted], self._guess[hinted])]
         for store in self._stores:
             parts.append(store.part(place[data.arc_row], sum(len(p.row_lower) for p in parts)))
         whole = Part._make(map(np.concatenate, zip(*parts, strict=True)))
@@ -101,8 +98,10 @@ class Master:
 
         columns = np.cumsum([len(part.cost) for part in parts])[:-1]
         own_rows = np.cumsum([len(part.row_lower) for part in parts])[:-1]
-        own, *others = map(Outcome, *map(np.split, outcome, (columns, columns, own_rows)))
+        own, hints, *others = map(Outcome, *map(np.split, outcome, (columns, columns, own_rows)))
         self._is_overloaded[rows], self._is_slack[rows] = own.is_basic, own.row_is_basic
+        self._is_slack[hinted] |= hints.is_basic
+        self._guess = np.zeros_like(self._guess)
         for store, share in zip(self._stores, others, strict=True):
             store.accept(share)
         price = np.zeros(len(self.has_row))
@@ -191,6 +190,23 @@ class Master:
             else:
                 outcome = highs.modelStatusToString(status)
                 raise EngineError(f"HiGHS ended the master problem of columns with '{outcome}'")
+
+
+def _hints(rows: Indices, price: Floats) -> Part:
+    """Columns that are fixed at 0, but give their rows these prices while they are basic."""
+    ones, nothing = np.ones(len(rows), np.int32), np.empty(0)
+    return Part(
+        price,
+        0.0 * ones,
+        ones,
+        rows,
+        -1.0 * ones,
+        ones > 0,
+        ones < 0,
+        nothing,
+        nothing,
+        nothing > 0,
+    )
 
 
 def _power_of_two(size: float) -> float:

@@ -66,6 +66,9 @@ class PathStore:
     def total_cost(self) -> float:
         return float(self._cost @ self._flow)
 
+    def tolls_paid(self, toll: Floats) -> float:
+        return float(_path_sums(toll[self._arcs], self._size) @ self._flow)
+
     def load(self) -> Floats:
         return self._data.row_load(self._arcs, np.repeat(self._flow, self._size))
 

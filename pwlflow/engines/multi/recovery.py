@@ -63,9 +63,7 @@ class Iterate:
         )
         self.gap = relative_gap(program.data, dual, dual - spread)
         steps = self.task.details["cg_steps"]
-        self.task.clock.tick(
-            f"bound {dual:.10g}  gap {self.gap:.1e}  CG steps {steps} {self.task.details['direct_rows']} {__import__('time').process_time():.2f}"
-        )
+        self.task.clock.tick(f"bound {dual:.10g}  gap {self.gap:.1e}  CG steps {steps}")
 
     def _candidates(self) -> Iterator[Candidate]:
         """The flow without its dust first; then, if that keeps failing, the flow as it is."""
@@ -91,8 +89,6 @@ class Iterate:
             correction = program.transposed_times(solver.solve(residual, _FINEST_ACCURACY))
             x = (x + may_move * solver.weight * correction).clip(0, program.upper)
             last_error = error
-        if self.task.clock.run.log:
-            self.task.clock.run.log(f"   proj {count} {error:.1e}")
         if not error < 10 * TOLERANCE:
             return
         flows, price = program.to_flows(x), program.to_price(y)

@@ -6,7 +6,6 @@ a row whose slack weighs much beside its flows, and poor for one that is nearly 
 steps grow many, the tight rows' part of the complement is formed and factored directly.
 """
 
-import os
 from dataclasses import dataclass
 from numbers import Real
 
@@ -24,9 +23,7 @@ from pwlflow.model.multi_tables import sums
 from pwlflow.model.numbers import Floats
 
 _DEFAULT_DROP_TOLERANCE = 1e-3
-_TIGHT_SHARE = float(
-    os.environ.get("ETA", 0.02)
-)  # of F, below which a slack's weight marks its row as tight
+_TIGHT_SHARE = 0.02  # of F, below which a slack's weight marks its row as tight
 _MOST_DIRECT_ARCS = 8000  # half a gigabyte
 _MOST_STEPS = 2000
 _PANEL = 512

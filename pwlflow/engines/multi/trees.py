@@ -35,6 +35,9 @@ class Routes(NamedTuple):
     arcs: Indices
 
 
+NO_ROUTES = Routes(np.empty(0), *(np.empty(0, np.int32),) * 3)
+
+
 def requests_of(data: MultiData, commodities: Indices) -> Requests:
     rows, _ = data.supply_rows(commodities)
     commodity, node, amount = (column[rows] for column in data.supplies)
@@ -71,7 +74,7 @@ class Trees:
         def search(batch: slice) -> Routes:
             return Routes(*_routes.shortest_paths(*self._task(batch, toll), to_beat))
 
-        found = [Routes(np.empty(0), *(np.empty(0, np.int32),) * 3)]
+        found = [NO_ROUTES]
         is_large = len(self._groups) * self._data.num_arcs > 2 * _BATCH_WORK
         threads = clock.run.threads if is_large else 1
         pool = ThreadPoolExecutor(threads)
