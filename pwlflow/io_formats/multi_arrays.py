@@ -1,6 +1,5 @@
 """A multicommodity network as named arrays that count from 0, in JSON or in an .npz archive."""
 
-import io
 import json
 from collections.abc import Hashable, Mapping
 from typing import IO, Any
@@ -8,6 +7,7 @@ from typing import IO, Any
 import numpy as np
 
 from pwlflow.io_formats import json_document as documents
+from pwlflow.io_formats import npz
 from pwlflow.io_formats.parts import text_names
 from pwlflow.model.errors import InputError
 from pwlflow.model.from_python import to_indices
@@ -18,9 +18,6 @@ from pwlflow.model.multi_network import MultiNetwork
 from pwlflow.model.multi_tables import Supplies, Terms, summed, to_reals
 from pwlflow.model.network import distinct_names
 from pwlflow.model.numbers import Floats, Indices
-
-KIND = "pwlflow-multinetwork"
-VERSION = 1
 
 _OF_ARCS = ("tail", "head", "cost", "capacity", "own_capacity", "bundle")
 _OF_SUPPLIES = tuple(f"supply_{name}" for name in Supplies._fields)
@@ -35,17 +32,19 @@ def write_json(network: MultiNetwork, out: IO[bytes]) -> None:
     }
     if (names := _spelt_names(network._data.labels)) is not None:
         members["names"] = names
-    with documents.document(out, KIND, members):
+    with documents.document(out, documents.MULTI_NETWORK, members):
         pass
 
 
 def write_npz(network: MultiNetwork, out: IO[bytes]) -> None:
-    arrays: dict[str, Any] = {"format": KIND, "version": VERSION, **_arrays(network._data)}
+    arrays: dict[str, Any] = {
+        "format": documents.MULTI_NETWORK,
+        "version": npz.VERSION,
+        **_arrays(network._data),
+    }
     if (names := _spelt_names(network._data.labels)) is not None:
         arrays["names"] = np.frombuffer(names.encode(), np.uint8)
-    archive = io.BytesIO()  # since pipes and compressors cannot seek
-    np.savez(archive, **arrays)
-    out.write(archive.getbuffer())
+    npz.write_arrays(arrays, out)
 
 
 def _arrays(data: MultiData) -> dict[str, Any]:
@@ -90,7 +89,6 @@ class Members:
 
 def from_document(document: Mapping[str, Any]) -> MultiNetwork:
     """Costs, capacities, bundles and terms may be left out."""
-    documents.require_version(KIND, document.get("version", VERSION), KIND, VERSION)
     if unknown := sorted(document.keys() - {*_OF_ARCS, *_OF_SUPPLIES, *_OF_TERMS, *_OTHERS}):
         raise InputError(f"a multicommodity network has no member {unknown[0]!r}")
     members = Members(document)
@@ -120,10 +118,7 @@ def from_document(document: Mapping[str, Any]) -> MultiNetwork:
 
 def _names(listed: Any, count: int) -> tuple[Hashable, ...]:
     if isinstance(listed, np.ndarray):
-        try:
-            listed = documents.parse(listed.tobytes())
-        except (json.JSONDecodeError, UnicodeDecodeError):
-            listed = None
+        return npz._names(listed, count)
     names = list(map(documents.node_name, listed)) if isinstance(listed, list) else [None]
     if len(names) != count or None in names:
         raise InputError("'names' must be a JSON list with one name a node")

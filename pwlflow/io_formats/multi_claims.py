@@ -1,12 +1,15 @@
 """Reads back the solution files of `multi_results`, whoever wrote them."""
 
-import re
+from collections.abc import Callable
 
 import numpy as np
 
 from pwlflow.io_formats import json_document as documents
+from pwlflow.io_formats.cells import Cells, read_cells
+from pwlflow.io_formats.detection import detect
 from pwlflow.io_formats.dimacs import split_words
 from pwlflow.io_formats.files import Location, Source, open_source
+from pwlflow.io_formats.headings import SOLUTION_ROLES
 from pwlflow.io_formats.multi_arrays import Members
 from pwlflow.io_formats.multi_parts import Rows, as_floats
 from pwlflow.io_formats.multi_results import KIND
@@ -16,9 +19,9 @@ from pwlflow.io_formats.scanning import (
     NumberError,
     Scanner,
     parse_fraction,
-    parse_numbers,
     quoted,
 )
+from pwlflow.io_formats.sheet import Header, Sheet, columns_of
 from pwlflow.model.multi_answer import DEFAULT_GAP, MultiClaim
 from pwlflow.model.multi_data import MultiData
 from pwlflow.model.multi_network import MultiNetwork
@@ -26,17 +29,14 @@ from pwlflow.model.multi_tables import Flows, pair_keys
 
 _FLOW = Layout("f", ("arc", "commodity"), ("flow",))
 _PRICE = Layout("c price", ("arc",), ("price",))
-_CSV_HEADER = re.compile(rb'\s*"?[a-z]{3,}"?[ ]*([,;\t])', re.I)
+_COLUMNS = ("commodity", "arc", "flow", "price")
+_ROLES = {**SOLUTION_ROLES, **{name: name for name in _COLUMNS}}
 
 
 def read_multi_claim(location: Location, network: MultiNetwork) -> MultiClaim:
     with open_source(location) as source:
-        if source.head.lstrip().startswith(b"{"):
-            claim = _read_json(source, network._data)
-        elif header := _CSV_HEADER.match(source.head):
-            claim = _read_csv(source, network._data, header[1].decode())
-        else:
-            claim = _read_sol(source, network._data)
+        reader = {"json": _read_json, "csv": _read_csv}.get(detect(source, "sol"), _read_sol)
+        claim = reader(source, network._data)
         if not 0 < claim.gap < 1:
             raise source.error(f"the gap must be between 0 and 1, not {claim.gap:g}")
         return claim
@@ -69,30 +69,32 @@ def _read_sol(source: Source, data: MultiData) -> MultiClaim:
     return MultiClaim(stated.get("s"), _flows(flows, data), price, stated.get("gap", DEFAULT_GAP))
 
 
-def _read_csv(source: Source, data: MultiData, delimiter: str) -> MultiClaim:
-    import csv
-    import io
+def _read_csv(source: Source, data: MultiData) -> MultiClaim:
+    cells = [Cells(name) for name in _COLUMNS]
 
-    text = b"".join(source.text()).decode(errors="replace")
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter)
-    try:
-        (_, header), *body = [(reader.line_num, row) for row in reader if "".join(row).strip()]
-    except csv.Error as error:
-        raise source.error(str(error), reader.line_num) from error
-    header = [name.strip().lower() for name in header]
-    if header[0] == "status":
-        raise no_optimum(body[0][1][0] if body else None)
-    columns = {}
-    for name in ("commodity", "arc", "flow", "price"):
-        if name not in header:
-            raise source.error(f"it has no column '{name}'")
-        place = header.index(name)
-        cells = ["".join(row[place : place + 1]).strip() for _, row in body]
-        try:
-            columns[name] = as_floats(parse_numbers(cells))
-        except NumberError as error:
-            raise source.error(f"the {name} {error}", body[error.position][0]) from error
-    rows = Rows(source, columns, lambda row: body[row][0])
+    def begin_table(header: Header) -> Callable[[list[str], int], None]:
+        places = {role: place for (role, _), place in columns_of(source, header).items()}
+        missing = [name for name in _COLUMNS if name not in places]
+        if missing and "status" not in places:
+            raise source.error(f"there is no column '{missing[0]}'", header.line)
+
+        def take_row(row: list[str], line: int) -> None:
+            if missing:
+                raise no_optimum(row[places["status"]])
+            for column in cells:
+                column.add(row[places[column.name]] or "0", line)
+
+        headers.append(header)
+        return take_row
+
+    headers: list[Header] = []
+    sheet = Sheet(source, _ROLES)
+    sheet.read(begin_table)
+    if not headers:
+        raise source.error("it has no header row 'commodity,arc,from,to,flow,price'")
+    numbers = map(as_floats, read_cells(cells, source.error, sheet.usual_mark))
+    columns = dict(zip(_COLUMNS, numbers, strict=True))
+    rows = Rows(source, columns, cells[0].places.__getitem__)
     flows, price = _flows(rows, data), np.zeros(data.num_arcs)
     price[flows.arc] = rows.number("price")
     rows.refuse(price[flows.arc] != columns["price"], lambda _: "this arc has two prices")

@@ -9,14 +9,14 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pwlflow.io_formats.formulations import FORMULATIONS
 from pwlflow.io_formats.printing import Column, Words, select, write_rows
-from pwlflow.model.errors import InputError
+from pwlflow.model.errors import require_choice
 from pwlflow.model.multi_network import MultiNetwork
 
 
-def write(network: MultiNetwork, out: IO[bytes], formulation: str | None = None) -> None:
-    if formulation is not None:
-        raise InputError("several commodities have linear costs, and so only one formulation")
+def write(network: MultiNetwork, out: IO[bytes], formulation: str = "delta") -> None:
+    require_choice("formulation", formulation, FORMULATIONS)  # on linear arcs all are the same
     data, program = network._data, network._linear_program()
     commodities, nodes = data.num_commodities, data.num_nodes
     balances, columns = commodities * nodes, np.arange(len(program.cost))

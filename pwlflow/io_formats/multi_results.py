@@ -1,13 +1,17 @@
 """Writes multicommodity solutions: the flows that are not zero, and the capacities' prices."""
 
+import codecs
 import json
 from typing import IO
 
 import numpy as np
 
 from pwlflow.io_formats import json_document as documents
+from pwlflow.io_formats.csv_solution import write_status
 from pwlflow.io_formats.json_solution import outcome
-from pwlflow.io_formats.printing import write_rows
+from pwlflow.io_formats.parts import text_names
+from pwlflow.io_formats.printing import Words, write_rows
+from pwlflow.io_formats.sheet import text_cell
 from pwlflow.model.multi_answer import DEFAULT_GAP
 from pwlflow.model.multi_solution import MultiSolution
 from pwlflow.model.numbers import format_number
@@ -32,25 +36,21 @@ def write_sol(solution: MultiSolution, out: IO[bytes]) -> None:
 
 def write_csv(solution: MultiSolution, out: IO[bytes]) -> None:
     """An arc that has a price but no flow gets a row with the flow 0."""
-    import csv
-    import io
-
-    text = io.TextIOWrapper(out, "utf-8", errors="replace", newline="")
-    table, data = csv.writer(text, lineterminator="\n"), solution.network._data
+    data, names = solution.network._data, text_names(solution.network._data.labels)
+    if names is not None and not all(map(str.isascii, names)):
+        out.write(codecs.BOM_UTF8)  # or Excel would garble them
     if solution.objective is None:
-        table.writerows([("status", "message"), (solution.status, solution.message)])
-    else:
-        commodity, arc, amount = solution.sparse_flow
-        price = solution.price
-        idle = np.setdiff1d(np.flatnonzero(price), arc)
-        commodity, amount = (np.pad(column, (0, len(idle))) for column in (commodity, amount))
-        arc = np.append(arc, idle)
-        names = np.fromiter(data.labels.names or range(1, data.num_nodes + 1), dtype=object)
-        ends = names[data.tail[arc]], names[data.head[arc]]
-        numbers = (map(format_number, column.tolist()) for column in (amount, price[arc]))
-        table.writerow(("commodity", "arc", "tail", "head", "flow", "price"))
-        table.writerows(zip(commodity + 1, arc + 1, *ends, *numbers, strict=True))
-    text.detach()
+        write_status(solution.status, solution.message, out)
+        return
+    commodity, arc, amount = solution.sparse_flow
+    price = solution.price
+    idle = np.setdiff1d(np.flatnonzero(price), arc)
+    commodity, amount = (np.pad(column, (0, len(idle))) for column in (commodity, amount))
+    arc = np.append(arc, idle)
+    cells = np.array(list(map(text_cell, names or ())), dtype=object)
+    ends = (Words(cells, end[arc]) if names else end[arc] + 1 for end in (data.tail, data.head))
+    out.write(b"commodity,arc,from,to,flow,price\n")
+    write_rows(out, "{},{},{},{},{},{}\n", commodity + 1, arc + 1, *ends, amount, price[arc])
 
 
 def write_json(solution: MultiSolution, out: IO[bytes]) -> None:

@@ -8,6 +8,7 @@ finite bound, so any row prices can be completed to an interior dual point.
 
 import numpy as np
 
+from pwlflow.engines.multi.clock import Clock
 from pwlflow.engines.multi.elastic import Task
 from pwlflow.engines.multi.single_flow import SingleFlow
 from pwlflow.engines.multi.splitting import joined, split_flow
@@ -36,7 +37,10 @@ class BlockProgram:
         singles = {single.group: single for single in pricing.flows}
         supplies, costs, limits = map(
             np.array,
-            zip(*(_block(group, singles.get(group)) for group in self.groups), strict=True),
+            zip(
+                *(_block(group, singles.get(group), task.clock) for group in self.groups),
+                strict=True,
+            ),
         )
         self.block, self.arc = np.nonzero(limits)
         self.num_flows, self.num_balances = len(self.arc), supplies.size
@@ -104,13 +108,12 @@ class BlockProgram:
         return price
 
 
-def _block(group: Group, single: SingleFlow | None) -> tuple[Floats, Floats, Floats]:
+def _block(group: Group, single: SingleFlow | None, clock: Clock) -> tuple[Floats, Floats, Floats]:
     """A group's supplies, costs and bounds. Some optimum keeps well within any bound added here."""
     cost, limit = group.terms()
     supply = group.supply() if single is None else single.supply()
     most = supply.clip(min=0).sum()
     if single is not None:
         limit[single.arcs] = single.upper
-    if group.gains:  # each cycle that gains is stopped by some bound
-        most += limit[np.isfinite(limit)].sum()
+        most += single.most_on_cycles(clock) if group.gains else 0
     return supply, cost, np.minimum(limit, 2 * most)

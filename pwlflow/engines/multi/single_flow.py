@@ -20,6 +20,7 @@ from pwlflow.model.scaled import ScaledNetwork
 from pwlflow.model.status import Status
 
 BALANCE_TOLERANCE = 1e-9  # by which a commodity's supplies may fail to balance, relative
+_HUGE = 100  # times all supplies
 _COST_DIGITS = 11  # kept of a typical cost
 
 
@@ -80,6 +81,27 @@ class SingleFlow:
     def supply(self) -> Floats:
         """The supplies that `flow` meets: those of the group, made to balance to the last digit."""
         return to_floats(self._network.supply, self._network.flow_places)
+
+    def most_on_cycles(self, clock: Clock) -> float:
+        """Under any tolls, the cycles that gain carry no more than this in all.
+
+        Each has an arc of negative cost, and one with a bound. Users write huge bounds for none, so
+        those count only if such arcs make a cycle that gains by themselves.
+        """
+        data, network = self.group.data, self._network
+        is_huge = self.upper > _HUGE * (data.supplied.sum() + data.typical_amount)
+        bounding = np.isfinite(self.upper)
+        if (is_huge & bounding).any():
+            circulation = replace(
+                network,
+                supply=np.zeros_like(network.supply),
+                end=np.zeros_like(network.end),
+                no_upper=is_huge,
+                slope=self._on_grid(self.cost),
+            )
+            if optimise(circulation, replace(clock.run, on_progress=None)).status is Status.OPTIMAL:
+                bounding = ~is_huge
+        return float(min(self.upper[bounding].sum(), self.upper[self.cost < 0].sum()))
 
     def _solve(self, toll: Floats, clock: Clock) -> Answer:
         run = replace(clock.run, on_progress=None)
