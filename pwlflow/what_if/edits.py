@@ -14,13 +14,15 @@ from pwlflow.model.network import Network
 from pwlflow.model.numbers import Decimals, Indices, Mask, exact_sum, holding, magnitude
 from pwlflow.model.scaled import ScaledNetwork, assemble
 
+_FEW = 4  # edits that are worth checking on their own in a network of any size
+
 
 @dataclass(frozen=True)
 class _Edit:
     """New values for some entries of one of the network's arrays."""
 
     field: str
-    where: NDArray[np.intp] | slice
+    where: NDArray[np.intp]
     values: NDArray[Any]
 
 
@@ -32,7 +34,8 @@ def edited(network: Network, changes: Mapping[str, Any]) -> Network:
         if "segments" in changes:
             scaled, edits = _reshape(scaled, changes.pop("segments"))
         edits |= {name: _locate(scaled, name, change) for name, change in changes.items()}
-        return Network._wrap(_apply(scaled, edits), network._labels, network._terminals)
+        changed = _apply_locally(scaled, edits) or _apply(scaled, edits)
+        return Network._wrap(changed, network._labels, network._terminals)
     except ArcError as error:
         where = f"{network._labels.node(scaled.tail[error.arc])} -> "
         where += network._labels.node(scaled.head[error.arc])
@@ -42,14 +45,13 @@ def edited(network: Network, changes: Mapping[str, Any]) -> Network:
 def _locate(network: ScaledNetwork, name: str, change: Any) -> _Edit:
     field = "end" if name == "capacity" else name
     count = network.num_arcs if name == "capacity" else len(getattr(network, field))
-    where: NDArray[np.intp] | slice
     if hasattr(change, "items"):  # a mapping, or a pandas series, whose index says where
         find = _finder(network, name)
         entries = list(change.items())
         where = np.array([find(key) for key, _ in entries], np.intp)
         values = as_vector([value for _, value in entries], name, len(entries))
     else:
-        where, values = slice(None), as_vector(change, name, count)
+        where, values = np.arange(count), as_vector(change, name, count)
     if name == "capacity":
         where = (network.offset[1:][where] - 1).astype(np.intp)
     return _Edit(field, where, values)
@@ -106,6 +108,47 @@ def _reshape(network: ScaledNetwork, curves: Any) -> tuple[ScaledNetwork, dict[s
     return replace(network, **arrays), edits
 
 
+def _apply_locally(network: ScaledNetwork, edits: dict[str, _Edit]) -> ScaledNetwork | None:
+    """Validates only the arcs that change. Returns None if the others need new units or types."""
+    if sum(len(edit.where) for edit in edits.values()) > _FEW + network.num_arcs // 8:
+        return None
+    touched = [edit.where for edit in edits.values() if edit.field == "lower"]
+    for edit in edits.values():
+        if edit.field in ("end", "slope"):
+            touched.append(network.offset.searchsorted(edit.where.astype(np.int32), "right") - 1)
+    arcs = np.unique(np.concatenate([np.zeros(0, np.intp), *touched]))
+    counts = network.offset[arcs + 1] - network.offset[arcs]
+    offset = np.concatenate([[0], counts.cumsum()]).astype(np.int32)
+    segments = np.repeat(network.offset[arcs] - offset[:-1], counts) + np.arange(offset[-1])
+    rows: dict[str, NDArray[Any]] = {
+        **dict.fromkeys(["tail", "head", "lower", "no_lower", "no_upper"], arcs),
+        **dict.fromkeys(["end", "slope"], segments),
+    }
+    old = {field: getattr(network, field)[where] for field, where in rows.items()}
+    local_edits = {
+        name: replace(edit, where=rows[edit.field].searchsorted(edit.where))
+        for name, edit in edits.items()
+        if edit.field in rows
+    }
+    try:
+        part = _apply(replace(network, offset=offset, **old), edits | local_edits)
+    except ArcError as error:
+        raise ArcError(int(arcs[error.arc]), error.cause) from None
+    if not part.exact or _representation(part) != _representation(network):
+        return None
+
+    new: dict[str, Any] = {"supply": part.supply}
+    for field, where in rows.items():
+        if not np.array_equal(getattr(part, field), old[field]):
+            new[field] = getattr(network, field).copy()
+            new[field][where] = getattr(part, field)
+    return replace(network, **new)
+
+
+def _representation(network: ScaledNetwork) -> tuple[object, ...]:
+    return network.flow_places, network.cost_places, network.end.dtype, network.slope.dtype
+
+
 def _apply(network: ScaledNetwork, edits: dict[str, _Edit]) -> ScaledNetwork:
     costs = {name: edit.values for name, edit in edits.items() if edit.field == "slope"}
     amounts = {name: edit.values for name, edit in edits.items() if edit.field != "slope"}
@@ -137,7 +180,7 @@ def _signs(infinite: Mask, sign: int, at: Indices | None = None) -> NDArray[np.i
     return signs
 
 
-def _overwritten(old: Decimals, where: NDArray[np.intp] | slice, new: Decimals) -> Decimals:
+def _overwritten(old: Decimals, where: NDArray[np.intp], new: Decimals) -> Decimals:
     places = max(old.places, new.places)
     units, values = old.with_places(places).units, new.with_places(places).units
     units = np.array(units if units.dtype == object else holding(units, magnitude(values)))

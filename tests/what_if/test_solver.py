@@ -164,7 +164,7 @@ def two_arcs():
         ({"end": {(0, 0): math.inf}}, "only its capacity"),
         ({"capacity": {0: 3}}, "its capacity 3 is below the end before it, 4"),
         ({"capacity": {-1: 3}}, "capacity: arc -1 is not an index"),
-        ({"lower": {1: 6}}, "its capacity 5 is below its lower bound 6"),
+        ({"lower": {1: 6}}, r"arc 1 \(0 -> 1\): its capacity 5 is below its lower bound 6"),
         ({"segments": {1: []}}, "it has no segment"),
         ({"segments": {1: [1, 2]}}, r"expected a list of \(end, slope\)"),
         ({"supply": {"a": 1}}, "supply: node 'a' is not an index"),
