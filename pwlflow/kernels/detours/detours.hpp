@@ -33,17 +33,17 @@ class Detours {
     while (forwards.has_next() && backwards.has_next()) {
       const bool is_forwards = forwards.work_after_next() <= backwards.work_after_next();
       Side &own = sides_[!is_forwards], &other = sides_[is_forwards];
-      const Length radius = own.queue.front().first + other.queue.front().first;
-      if (radius >= best) break;
-      const auto [distance, node] = own.pop();
+      const Length covered = own.radius + other.radius;
+      if (covered >= best) break;
+      const Index node = own.settled[own.scanned++];
       for (const auto& [length, next, edge] : own.edges[node]) {
         // The other side has been through every node that is nearer to it than its radius.
-        if (radius + length >= best) break;
+        if (covered + length >= best) break;
         ++own.work;
         if (edge == avoided) continue;
-        own.reach(next, distance + length);
+        own.reach(next, own.radius + length);
         if (other.distance[next] != kUnreached) {
-          best = std::min(best, distance + length + other.distance[next]);
+          best = std::min(best, own.radius + length + other.distance[next]);
         }
       }
     }
@@ -72,35 +72,39 @@ class Detours {
     void restart(Index node) {
       for (const Index old : reached) distance[old] = kUnreached;
       reached.clear();
+      settled.clear();
       queue.clear();
-      work = 0;
+      radius = work = scanned = 0;
       reach(node, 0);
     }
 
+    // Free edges are common, and the nodes that they reach need not wait in the heap.
     void reach(Index node, Length at) {
       if (at >= distance[node]) return;
       if (distance[node] == kUnreached) reached.push_back(node);
-      queue.emplace_back(distance[node] = at, node);
+      distance[node] = at;
+      if (at == radius) return settled.push_back(node);
+      queue.emplace_back(at, node);
       std::ranges::push_heap(queue, std::greater{});
     }
 
-    std::pair<Length, Index> pop() {
-      std::ranges::pop_heap(queue, std::greater{});
-      const auto nearest = queue.back();
-      queue.pop_back();
-      return nearest;
-    }
-
     bool has_next() {
-      while (!queue.empty() && queue.front().first > distance[queue.front().second]) pop();
-      return !queue.empty();
+      while (scanned == settled.size() && !queue.empty()) {
+        std::ranges::pop_heap(queue, std::greater{});
+        const auto [at, node] = queue.back();
+        queue.pop_back();
+        if (at == distance[node]) radius = at, settled.push_back(node);
+      }
+      return scanned < settled.size();
     }
 
-    std::int64_t work_after_next() const { return work + edges[queue.front().second].size(); }
+    std::int64_t work_after_next() const { return work + edges[settled[scanned]].size(); }
 
     Adjacency<Edge> edges;
     std::vector<Length> distance;
-    std::vector<Index> reached;
+    std::vector<Index> reached, settled;
+    std::size_t scanned = 0;  // of the settled nodes; the rest all lie at `radius`
+    Length radius = 0;
     std::vector<std::pair<Length, Index>> queue;
     std::int64_t work = 0;
   };
