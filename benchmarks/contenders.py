@@ -121,7 +121,7 @@ def _command(name: str, expanded: Path, native: Path) -> list[str | Path]:
     if name == ORTOOLS:
         return [*worker, "ortools", expanded]
     if name in PEERS:
-        return [_lemon_driver(), name.removeprefix("LEMON "), expanded]
+        return [lemon_program("lemon_driver"), name.removeprefix("LEMON "), expanded]
     if name.endswith(ONE_THREAD):
         return [*worker, "pwlflow", native, name.removesuffix(ONE_THREAD), "1"]
     return [*worker, "pwlflow", native, name]
@@ -148,8 +148,9 @@ def _peak_bytes(pid: int) -> int:
     return 1024 * int(status.partition("VmHWM:")[2].split()[0])
 
 
-def _lemon_driver() -> Path:
-    source, program = HERE / "lemon_driver.cpp", HERE.parent / "build" / "lemon_driver"
+def lemon_program(name: str) -> Path:
+    """Compiles benchmarks/NAME.cpp, unless that has been done."""
+    source, program = HERE / f"{name}.cpp", HERE.parent / "build" / name
     if not program.exists() or program.stat().st_mtime < source.stat().st_mtime:
         program.parent.mkdir(exist_ok=True)
         # C++17, because LEMON 1.3.1 uses parts of std::allocator that C++20 removed.
