@@ -15,6 +15,7 @@ _COLOURS = {
     **dict.fromkeys(("warning", "interrupted"), _YELLOW),
     **dict.fromkeys(("error", "rejected", "disagree", "failed"), _RED),
 }
+_NARROW_COLUMN = 36
 _ERASE_LINE = "\r\x1b[K"
 _CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
 
@@ -84,7 +85,7 @@ def duration(seconds: float) -> str:
 def _aligned(
     rows: Sequence[Sequence[str]], right: Collection[int], width: int, dim_column: int | None = None
 ) -> list[str]:
-    """One text a row. The last column wraps under itself if the screen leaves it room."""
+    """One text a row. A long last cell wraps in its column or, if that is narrow, below the row."""
     cells = [[_printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     indent = sum(widths[:-1]) + 2 * len(widths[:-1])
@@ -93,15 +94,22 @@ def _aligned(
         parts = []
         for column, (cell, size) in enumerate(zip(row, widths, strict=True)):
             padding = " " * (size - len(cell))
-            if column == len(row) - 1 and 30 <= width - indent < len(cell):
-                wrapped = textwrap.wrap(
-                    cell, width - indent, break_long_words=False, break_on_hyphens=False
-                )
-                cell = ("\n" + " " * indent).join(wrapped)
             text = _styled(cell, _COLOURS.get(cell, _DIM if column == dim_column else None))
             parts.append(padding + text if column in right else text + padding)
+        if len(row[-1]) > width - indent >= _NARROW_COLUMN:
+            parts[-1] = _wrapped(row[-1], indent, width).lstrip()
+        elif len(row[-1]) > max(width - indent, _NARROW_COLUMN // 2):
+            parts[-1] = "\n" + _wrapped(row[-1], 4, width)
         lines.append("  ".join(parts).rstrip())
     return lines
+
+
+def _wrapped(text: str, indent: int, width: int) -> str:
+    """Never breaks a line within a path or the name of an arc."""
+    glued = re.sub(r"arc \d+ \(\S+ -> \S+\)", lambda arc: arc[0].replace(" ", "\0"), text)
+    wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+    wrapper.initial_indent = wrapper.subsequent_indent = " " * indent
+    return wrapper.fill(glued).replace("\0", " ")
 
 
 def _styled(text: str, style: str | None) -> str:
