@@ -63,13 +63,21 @@ class Extension:
         amount = np.where(scaled.no_upper[added], amount, capped)
         return Decimals(narrowed(np.concatenate([flow.units, amount])), flow.places)
 
-    def extend_price(self, price: Integers) -> Integers:
-        added = self.network.num_nodes - self.original.num_nodes
-        return np.concatenate([price, np.zeros(added, price.dtype)])
+    def extend_price(self, price: Integers, extended_flow: Integers) -> Integers:
+        """An added node's price is that of the cheapest node it supplies, or else above them all.
+
+        One without arcs to the user's nodes is where prices count from.
+        """
+        scaled, added = self.network._scaled, []
+        for node in range(self.original.num_nodes, scaled.num_nodes):
+            arcs = np.flatnonzero((scaled.tail == node) & (scaled.head < len(price)))
+            supplied = price[scaled.head[arcs[extended_flow[arcs] > 0]]]
+            added.append(supplied.min() if supplied.size else price.max() if arcs.size else 0)
+        return np.concatenate([price, np.array(added, price.dtype)])
 
     def extend_start(self, start: Start) -> Start:
         flow = self.extend_flow(Decimals(start.flow, self.original._scaled.flow_places))
-        price = None if start.price is None else self.extend_price(start.price)
+        price = None if start.price is None else self.extend_price(start.price, flow.units)
         return replace(start, flow=flow.units, price=price)
 
     def own_steps(self, cycle: Cycle) -> Cycle:

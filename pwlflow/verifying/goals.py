@@ -42,7 +42,7 @@ def verify_for_goal(
 
     extended = extension.extend_flow(flow)
     if price is not None:
-        price = Decimals(extension.extend_price(price.units), price.places)
+        price = Decimals(extension.extend_price(price.units, extended.units), price.places)
     verdict = judge(extension.network, extended, price)
     if verdict.cycle is not None:
         verdict = replace(verdict, cycle=extension.own_steps(verdict.cycle))

@@ -44,7 +44,9 @@ def test_relaxed_goals_agree_with_a_linear_program_and_verify(network, best_effo
         np.subtract.at(sent, network.head, solution.flow)
         shortfall = solution.shortfall if best_effort else 0
         assert sent == pytest.approx(network.supply - solution.surplus + shortfall)
-        assert verify(network, solution, **goal).objective == solution.objective
+        verdict = verify(network, solution, **goal)
+        assert verdict.objective == solution.objective
+        assert "its prices prove it" in verdict.message
         assert verify(network, solution.exact_flow, **goal)
 
 

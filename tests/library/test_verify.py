@@ -1,5 +1,6 @@
 import random
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -14,6 +15,9 @@ from pwlflow.checks import ProofError
 from pwlflow.checks.improvement import check_cheaper_cycle
 from pwlflow.engines.simplex import optimise
 from pwlflow.model.answer import Cycle
+from pwlflow.model.claim import Claim
+from pwlflow.model.numbers import Decimals
+from pwlflow.verifying import claimed_flow
 
 
 @pytest.fixture
@@ -38,6 +42,23 @@ def test_a_feasible_flow_is_verified_exactly_when_it_is_optimal(network, seed):
     assert verdict.verified == (verdict.objective == best.objective) == (verdict.cycle is None)
     if best.status == "optimal":
         assert verify(network, best)
+
+
+@given(networks(max_nodes=4), st.booleans())
+def test_lines_in_either_order_and_without_zeros_still_give_an_optimal_flow(network, by_node):
+    solution = solve(network, "simplex")
+    if solution.status != "optimal":
+        return
+    units, places = solution._flow_units, network._scaled.flow_places
+    lines = np.flatnonzero(units)
+    if by_node:
+        lines = lines[np.lexsort((network.head[lines], network.tail[lines]))]
+    claim = Claim(
+        None, network.tail[lines], network.head[lines], Decimals(units[lines], places), None
+    )
+    flow = claimed_flow(network, claim)
+    verdict = verify(network, [Fraction(int(x), 10**flow.places) for x in flow.units])
+    assert (verdict.verified, verdict.objective) == (True, solution.objective)
 
 
 @pytest.mark.parametrize(
