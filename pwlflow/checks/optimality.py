@@ -19,7 +19,7 @@ from pwlflow.model.numbers import (
 )
 from pwlflow.model.scaled import ScaledNetwork
 
-_ARCS_PER_BATCH = 1 << 15  # keeps temporary arrays in the cache
+_ITEMS_PER_BATCH = 1 << 15  # keeps temporary arrays in the cache
 
 
 def check_feasible(network: Network, flow: Integers) -> None:
@@ -79,18 +79,17 @@ def net_outflow(network: ScaledNetwork, flow: Integers) -> Integers:
 
 def total_cost(network: ScaledNetwork, flow: Integers) -> int:
     """The slopes' integral from 0 to each flow, in units of flow times units of cost."""
-    used = np.flatnonzero(flow != 0)
     if network.is_linear:
+        used = np.flatnonzero(flow != 0)
         return exact_dot(flow[used], network.slope[used])
-    total = 0
-    for batch in _batches(len(used)):
-        arcs = used[batch]
-        here = segment_at(network, arcs, flow[arcs], above=True)
-        origin = segment_at(network, arcs, np.zeros(len(arcs), np.int64), above=True)
-        # By parts: the slope reached times the flow, less each jump passed times its place.
-        total += exact_dot(flow[arcs], network.slope[here])
-        total += _jump_moments(network, here, origin) - _jump_moments(network, origin, here)
-    return total
+    # By parts: the slope reached times the flow, less each jump passed times its place.
+    every_arc = slice(None)
+    here = segment_at(network, every_arc, flow, above=True)
+    origin = network.offset[:-1].astype(np.intp)
+    if (network.end[origin] < 0).any():
+        origin = segment_at(network, every_arc, np.zeros(len(flow), np.int64), above=True)
+    jumps = _moments_before(network, here) - _moments_before(network, origin)
+    return exact_dot(flow, network.slope[here]) - jumps
 
 
 def segment_at(
@@ -109,15 +108,25 @@ def segment_at(
     return low
 
 
-def _jump_moments(network: ScaledNetwork, first: NDArray[Any], stop: NDArray[Any]) -> int:
-    """The sum of end times rise of slope over the segments of every range ``first:stop``."""
-    counts = np.maximum(stop - first, 0)
-    segments = np.repeat(stop - np.cumsum(counts), counts) + np.arange(counts.sum())
-    return exact_dot(network.end[segments], network.slope[1:][segments] - network.slope[segments])
+def _moments_before(network: ScaledNetwork, stop: NDArray[Any]) -> int:
+    """The sum of end times rise of slope, over each arc's segments before its one in `stop`."""
+    total = 0
+    largest = 2 * (network.largest_bound + 1) * (network.largest_slope + 1)  # for any one arc
+    for arcs in _batches(network.num_arcs, network.num_segments // network.num_arcs):
+        starts, stops = network.offset[:-1][arcs], stop[arcs]
+        if not (passes := stops > starts).any():
+            continue
+        own = slice(starts[0], stops[-1] + 1)
+        moments = holding(np.diff(network.slope[own], append=0), largest)
+        moments *= holding(network.end[own], largest)
+        ranges = np.column_stack([starts, stops])[passes] - own.start
+        total += exact_sum(np.add.reduceat(moments, ranges.ravel())[::2])
+    return total
 
 
-def _batches(count: int) -> Iterator[slice]:
-    return (slice(first, first + _ARCS_PER_BATCH) for first in range(0, count, _ARCS_PER_BATCH))
+def _batches(count: int, weight: int = 1) -> Iterator[slice]:
+    step = max(1, _ITEMS_PER_BATCH // weight)
+    return (slice(first, first + step) for first in range(0, count, step))
 
 
 def _require_integers(values: Integers, length: int, what: str) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pwlflow.model.errors import InputError
-from pwlflow.model.numbers import Indices, Integers, Mask, exact_sum, magnitude, narrowed
+from pwlflow.model.numbers import Indices, Integers, Mask, exact_sum, narrowed
 from pwlflow.model.scaled import ScaledNetwork
 
 
@@ -35,7 +35,7 @@ class PackedNetwork(NamedTuple):
     no_upper: Mask
 
 
-FLOW_HEADROOM = 8  # for kernels that put a missing bound at `kFar`
+FLOW_HEADROOM = 4  # for kernels that put a missing bound at `kFar`
 
 
 def choose_widths(flow_bound: int, cost_bound: int) -> Widths:
@@ -54,16 +54,10 @@ def choose_widths(flow_bound: int, cost_bound: int) -> Widths:
 
 def vertex_flow_bound(network: ScaledNetwork) -> int:
     """No flow or imbalance of a basic solution, feasible or not, is larger than this."""
-    arcs = network.num_arcs
-    quick = (magnitude(network.lower) + magnitude(network.end)) * arcs
-    if quick >= 2**28:  # only then can the exact sum give a narrower width
-        extent = np.maximum(abs(network.lower), abs(network.upper))
-        if not network.is_linear:
-            first, last = network.offset[:-1], network.offset[1:] - 1
-            for inner in (first, np.maximum(first, last - 1)):
-                extent = np.maximum(extent, abs(network.end[inner]))
-        quick = exact_sum(extent)
-    return exact_sum(abs(network.supply)) + quick
+    resting = network.largest_bound * network.num_arcs
+    if resting >= 2**28:  # only then can the exact sum give a narrower width
+        resting = exact_sum(network.extents())
+    return exact_sum(abs(network.supply)) + resting
 
 
 def pack(units: Integers, widths: Widths) -> NDArray[np.int64]:

@@ -1,6 +1,7 @@
 """A network in whole units: the form that engines, checks and formats work on."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -62,6 +63,29 @@ class ScaledNetwork:
     def upper(self) -> Integers:
         """Each arc's capacity, or 0 where `no_upper` is set."""
         return self.end if self.is_linear else self.end[self.offset[1:] - 1]
+
+    @cached_property
+    def largest_slope(self) -> int:
+        """In magnitude. Like `largest_bound`, it reads only the outer segments of each arc."""
+        if self.is_linear:
+            return magnitude(self.slope)
+        return max(magnitude(self.slope[at]) for at in (self.offset[:-1], self.offset[1:] - 1))
+
+    @cached_property
+    def largest_bound(self) -> int:
+        """The largest magnitude of any finite lower bound, breakpoint or capacity."""
+        if self.is_linear:
+            return max(magnitude(self.lower), magnitude(self.end))
+        return magnitude(self.extents())
+
+    def extents(self) -> Integers:
+        """How far from 0 each arc's finite bounds and breakpoints reach."""
+        extent: Integers = np.maximum(abs(self.lower), abs(self.upper))
+        if not self.is_linear:
+            first, last = self.offset[:-1], self.offset[1:] - 1
+            for inner in (first, np.maximum(first, last - 1)):
+                np.maximum(extent, abs(self.end[inner]), out=extent)
+        return extent
 
     def segment_arcs(self) -> Indices:
         """The arc that each segment belongs to."""

@@ -1,8 +1,8 @@
 """Prepares the simplex kernel's work and turns its result into an answer with evidence."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,8 +26,20 @@ from pwlflow.model.run import Run
 from pwlflow.model.scaled import ScaledNetwork
 from pwlflow.model.status import Status
 
-_ENDINGS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED, Status.LIMIT)
 _NOTHING = np.zeros(0, np.int64)
+
+
+# Real prices are far below their worst case, so 32 bits are tried first where penalty, slopes and
+# starting prices are below this. The kernel stops before a difference of prices could overflow.
+_TRIAL_LIMIT = 2**27
+
+
+class Ending(IntEnum):
+    OPTIMAL = 0
+    INFEASIBLE = 1
+    UNBOUNDED = 2
+    LIMIT = 3
+    OVERFLOW = 4
 
 
 class Task(NamedTuple):
@@ -71,50 +83,56 @@ def fullest_flow(network: ScaledNetwork, run: Run) -> Integers | None:
 
 
 def _pivot(network: ScaledNetwork, run: Run, start: Start | None, kernel: Kernel) -> Answer:
-    task = _prepare(network, run, start)
+    task, is_trial = _prepare(network, run, start, allow_trial=True)
     result = kernel(task)
-    status, counters, travelled = _ENDINGS[result["ending"]], result["counters"], result["cycle"]
-    price = unpack(result["price"], task.widths)
+    counters = result["counters"]
+    if is_trial and result["ending"] in (Ending.OVERFLOW, Ending.INFEASIBLE):
+        reached = Start(result["flow"], tree_arcs=result["tree_arcs"])
+        task, _ = _prepare(network, run, reached, allow_trial=False)
+        result = kernel(task)
+        counters = {name: count + result["counters"][name] for name, count in counters.items()}
+    status, travelled = Status[Ending(result["ending"]).name], result["cycle"]
     cycle = Cycle(np.maximum(travelled, ~travelled), np.where(travelled < 0, -1, 1).astype(np.int8))
     return Answer(
         status,
         "simplex",
         counters.pop("iterations", counters["pivots"]),
         flow=unpack(result["flow"], task.widths),
-        price=_from_zero(price),
+        price=_from_zero(unpack(result["price"], task.widths)),
         cycle=cycle if status is Status.UNBOUNDED else None,
         tree_arcs=result["tree_arcs"],
         details=counters,
     )
 
 
-def _prepare(network: ScaledNetwork, run: Run, start: Start | None) -> Task:
+def _prepare(
+    network: ScaledNetwork, run: Run, start: Start | None, *, allow_trial: bool
+) -> tuple[Task, bool]:
+    """The task, and whether it is a trial: with narrower prices and a lower penalty than is safe."""
     flow = _NOTHING if start is None else start.flow
     anchors = _NOTHING if start is None or start.price is None else _from_zero(start.price)
-    dearest, spread = magnitude(network.slope), magnitude(anchors)
+    dearest, spread = network.largest_slope, magnitude(anchors)
     longest_path = dearest * network.num_nodes
     full_penalty = (longest_path + spread) // 2 + 1  # a way through the root pays it twice
+    widest_piece = 2 * network.largest_bound
     widths = choose_widths(
-        FLOW_HEADROOM * (vertex_flow_bound(network) + exact_sum(abs(flow))),
-        2 * full_penalty + spread + longest_path + dearest,
+        FLOW_HEADROOM * (vertex_flow_bound(network) + widest_piece + exact_sum(abs(flow))),
+        2 * (longest_path + spread + dearest + 1),
     )
+    is_trial = allow_trial and widths == Widths(32, 64) and max(dearest, spread) < _TRIAL_LIMIT
+    if is_trial:
+        widths, full_penalty = Widths(32, 32), min(full_penalty, _TRIAL_LIMIT)
+
     packed = pack_network(network, widths)
-    if start is None and os.environ.get("D", "1") == "1":
+    if start is None:
         tree_arcs = _simplex.paths_to_demands(packed, widths)
-    elif start is None or start.tree_arcs is None:
+    elif start.tree_arcs is None:
         tree_arcs = np.zeros(0, np.int32)
     else:
         tree_arcs = np.ascontiguousarray(start.tree_arcs, np.int32)
     penalties = np.array([1 if anchors.size else full_penalty, full_penalty], dtype=object)
-    return Task(
-        packed,
-        widths,
-        pack(flow, widths),
-        pack(anchors, widths),
-        tree_arcs,
-        pack(penalties, widths),
-        run.should_stop,
-    )
+    flow, anchors, penalties = (pack(units, widths) for units in (flow, anchors, penalties))
+    return Task(packed, widths, flow, anchors, tree_arcs, penalties, run.should_stop), is_trial
 
 
 def _from_zero(price: Integers) -> Integers:

@@ -16,7 +16,7 @@ template <class Number>
 inline constexpr Number kInfinite = ((Number{1} << (8 * sizeof(Number) - 2)) - 1) * 2 + 1;
 
 // Where a missing bound lies, so that rooms are plain differences. Widths are chosen so that real
-// flows stay within a quarter of it.
+// flows, and the room up to any real bound, stay within half of it.
 template <class Number>
 inline constexpr Number kFar = kInfinite<Number> / 2;
 

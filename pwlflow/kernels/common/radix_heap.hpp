@@ -39,6 +39,9 @@ class RadixHeap {
     return buckets_[0][served_++];
   }
 
+  // The node that `pop` would give, if that is known without work.
+  Index peek() const { return served_ < buckets_[0].size() ? buckets_[0][served_].node : kNone; }
+
  private:
   int bucket_of(Key key) const {
     const Key difference = key ^ floor_;

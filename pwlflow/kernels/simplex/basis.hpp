@@ -87,6 +87,7 @@ struct Basis {
     move.entering.up -= step;
     move.entering.down += step;
     resting_flow[arc] = move.piece_low;
+    add_tree_slope(move.forwards ? arcs.right[arc] : arcs.left[arc]);
 
     // Of the arcs that block, the last one met from the apex along the flow leaves. Every node can
     // then still send flow to the root, which is what rules out cycling.
@@ -119,6 +120,11 @@ struct Basis {
     for (Index& node : arcs.head) node = new_number[node];
   }
 
+  // No tree path costs more than all tree arcs together. While those stay below `kFar`, and the
+  // penalty and slopes within the limits that Python sets, no difference of prices overflows.
+  bool prices_fit() const { return tree_weight_ <= kFar<Cost> || sizeof(Cost) > 4; }
+  void add_tree_slope(Cost slope) { tree_weight_ += slope < 0 ? -slope : slope; }
+
   bool is_strongly_feasible() const {
     for (Index node = 1; node < tree.size(); ++node) {
       if (tree.branch(node).up <= 0 || tree.branch(node).down < 0) return false;
@@ -134,9 +140,15 @@ struct Basis {
  private:
   // An artificial arc leaves empty, and for good.
   Index retire(const Branch<Flow>& branch) {
-    if (branch.arc != kNone) rest(branch.arc, flow_on(branch));
+    if (branch.arc == kNone) return kNone;
+    rest(branch.arc, flow_on(branch));
+    const bool is_full = (branch.points_up ? branch.up : branch.down) == 0;
+    const Cost slope = is_full ? arcs.left[branch.arc] : arcs.right[branch.arc];
+    tree_weight_ -= slope < 0 ? -slope : slope;
     return branch.arc;
   }
+
+  Stored<Cost> tree_weight_ = 0;
 };
 
 }  // namespace pwlflow::simplex

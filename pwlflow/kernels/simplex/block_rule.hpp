@@ -9,11 +9,6 @@
 
 namespace pwlflow::simplex {
 
-inline double knob(const char* name, double fallback) {
-  const char* text = std::getenv(name);
-  return text ? std::atof(text) : fallback;
-}
-
 // Prices a block of arcs a pivot, as strips from all over the arc table, so that the order of the
 // input matters little. The strips' winners wait in a short list, and the best of the list enters.
 template <class Basis>
@@ -22,44 +17,49 @@ class BlockRule {
   using Cost = typename Basis::Cost;
 
   explicit BlockRule(const Basis& basis)
-      : strip_(knob("L", 128)),
-        num_strips_((basis.num_arcs() + strip_ - 1) / strip_),
-        strips_per_block_(std::max(1.0, knob("B", 0.5) * std::sqrt(basis.num_arcs()) / strip_)),
-        stride_(std::max(1.0, num_strips_ * knob("S", 0.381966))),
-        list_size_(knob("K", 16)) {
-    while (std::gcd(stride_, num_strips_) > 1 && num_strips_ > 0) ++stride_;
+      : num_strips_((basis.num_arcs() + kStripLength - 1) / kStripLength),
+        least_strips_(std::ceil(std::sqrt(basis.num_arcs()) / (2 * kStripLength))),
+        stride_(std::ceil(num_strips_ * kGoldenSection)) {
+    while (std::gcd(stride_, num_strips_) > 1) ++stride_;
   }
 
-  Index choose(const Basis& basis, const Pivot<typename Basis::Flow>&) {
+  Index choose(const Basis& basis, const Pivot<typename Basis::Flow>& last) {
+    reprice_list(basis);
+    // Where pivots are dear, it pays to choose them with more care.
+    const Index block = least_strips_ + std::min(last.cycle_length / 64, 2 * least_strips_);
+    for (Index done = 0; done < num_strips_ && (done < block || list_.empty()); ++done) {
+      price_next_strip(basis);
+    }
+    return list_.empty() ? kNone : std::ranges::max(list_, {}, &Candidate<Cost>::gain).arc;
+  }
+
+ private:
+  static constexpr std::size_t kListSize = 24;
+  // Steps of this share of the table keep the strips of any one block evenly spread.
+  static constexpr double kGoldenSection = 0.381966;
+
+  void reprice_list(const Basis& basis) {
     std::size_t kept = 0;
-    for (const auto& waiting : list_) {
-      list_[kept] = {basis.gain(waiting.arc), waiting.arc};
+    for (const auto [old_gain, arc] : list_) {
+      list_[kept] = {basis.gain(arc), arc};
       kept += list_[kept].gain > 0;
     }
     list_.resize(kept);
-    for (Index done = 0; done < num_strips_ && (done < strips_per_block_ || list_.empty());
-         ++done) {
-      const Index first = next_strip_ * strip_, stop = std::min(first + strip_, basis.num_arcs());
-      next_strip_ += stride_;
-      if (next_strip_ >= num_strips_) next_strip_ -= num_strips_;
-      offer(best_arc(basis.arcs, basis.tree.prices(), first, stop, vectors_));
-      priced += strip_;
-    }
-    if (list_.empty()) return kNone;
-    return std::ranges::max(list_, {}, &Candidate<Cost>::gain).arc;
   }
-  std::int64_t priced = 0;
 
- private:
-  void offer(const Candidate<Cost>& winner) {
+  void price_next_strip(const Basis& basis) {
+    const Index first = next_strip_ * kStripLength;
+    next_strip_ += stride_;
+    if (next_strip_ >= num_strips_) next_strip_ -= num_strips_;
+    prefetch_strip(basis.arcs, next_strip_ * kStripLength);
+    const auto winner = best_arc(basis.arcs, basis.tree.prices(), first, vectors_);
     if (winner.gain == 0) return;
-    if (list_.size() < list_size_) return list_.push_back(winner);
+    if (list_.size() < kListSize) return list_.push_back(winner);
     auto& weakest = *std::ranges::min_element(list_, {}, &Candidate<Cost>::gain);
     if (weakest.gain < winner.gain) weakest = winner;
   }
 
-  Index strip_, num_strips_, strips_per_block_, stride_, next_strip_ = 0;
-  std::size_t list_size_;
+  Index num_strips_, least_strips_, stride_, next_strip_ = 0;
   std::vector<Candidate<Cost>> list_;
   bool vectors_ = use_avx2();
 };

@@ -1,13 +1,11 @@
-// Finds the arc with the largest gain in a stretch of the arc table.
+// Finds the arc with the largest gain in a strip of the arc table.
 #pragma once
 
 #include "simplex/basis.hpp"
 
-#ifdef PWLFLOW_X86
-#include <immintrin.h>
-#endif
-
 namespace pwlflow::simplex {
+
+inline constexpr Index kStripLength = 64;
 
 template <class Cost>
 struct Candidate {
@@ -15,68 +13,53 @@ struct Candidate {
   Index arc = kNone;
 };
 
+// Prices are fetched one by one, since gather instructions are slower than that on most
+// processors. The rest is left to the vectoriser.
 template <class Cost>
-Candidate<Cost> best_portable(const ArcTable<Cost>& arcs, const Price<Cost>* price, Index first,
-                              Index stop, Candidate<Cost> best = {}) {
-  for (Index arc = first; arc < stop; ++arc) {
-    const Cost rise = Cost(price[arcs.head[arc]] - price[arcs.tail[arc]]);
-    const Cost gain = gain_at(rise, arcs.left[arc], arcs.right[arc]);
-    if (gain > best.gain) best = {gain, arc};
+[[gnu::always_inline]] inline Candidate<Cost> best_of_strip(const ArcTable<Cost>& arcs,
+                                                            const Price<Cost>* price, Index first,
+                                                            Index count) {
+  const Index *tail = &arcs.tail[first], *head = &arcs.head[first];
+  const Cost *left = &arcs.left[first], *right = &arcs.right[first];
+  Cost gain[kStripLength], best = 0;
+#pragma GCC unroll 8
+  for (Index i = 0; i < count; ++i) {
+    gain[i] = Cost(price[head[i]] - price[tail[i]]);
+    asm("");  // keeps the compiler from gathering
   }
-  return best;
+  for (Index i = 0; i < count; ++i) {
+    gain[i] = gain_at(gain[i], left[i], right[i]);
+    best = std::max(best, gain[i]);
+  }
+  if (best == 0) return {};
+  Index winner = kStripLength;
+  for (Index i = 0; i < count; ++i) winner = std::min(winner, gain[i] == best ? i : kStripLength);
+  return {best, first + winner};
 }
 
-#ifdef PWLFLOW_X86
-// Agrees with `best_portable` in ties too, so that the flow found is the same on every processor.
 template <class Cost>
-PWLFLOW_AVX2 Candidate<Cost> best_avx2(const ArcTable<Cost>& arcs, const Price<Cost>* price,
-                                       Index first, Index stop) {
-  constexpr Index kLanes = 32 / sizeof(Cost);
-  typedef Cost Lanes __attribute__((vector_size(32), aligned(4), may_alias));
-  typedef Price<Cost> PriceLanes __attribute__((vector_size(32)));
-  const auto gather = [price](const Index* nodes) PWLFLOW_AVX2 {
-    if constexpr (kLanes == 8) {
-      const __m256i where = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(nodes));
-      return PriceLanes(_mm256_i32gather_epi32(reinterpret_cast<const int*>(price), where, 4));
-    } else {
-      const __m128i where = _mm_loadu_si128(reinterpret_cast<const __m128i*>(nodes));
-      return PriceLanes(
-          _mm256_i32gather_epi64(reinterpret_cast<const long long*>(price), where, 8));
-    }
-  };
-  Lanes best_gain{}, best_group{};
-  for (; first + kLanes <= stop; first += kLanes) {
-    const Lanes rise = Lanes(gather(&arcs.head[first]) - gather(&arcs.tail[first]));
-    const Lanes left = *reinterpret_cast<const Lanes*>(&arcs.left[first]);
-    const Lanes right = *reinterpret_cast<const Lanes*>(&arcs.right[first]);
-    const Lanes gain =
-        ((rise > right ? rise : right) - right) + (left - (rise < left ? rise : left));
-    best_group = gain > best_gain ? Lanes{} + first : best_group;
-    best_gain = gain > best_gain ? gain : best_gain;
-  }
-  Candidate<Cost> best;
-  for (Index lane = 0; lane < kLanes; ++lane)
-    best.gain = std::max<Cost>(best.gain, best_gain[lane]);
-  if (best.gain > 0) {
-    best.arc = kInfinite<Index>;
-    for (Index lane = 0; lane < kLanes; ++lane) {
-      const Index arc = best_gain[lane] == best.gain ? Index(best_group[lane]) + lane : best.arc;
-      best.arc = std::min(best.arc, arc);
-    }
-  }
-  return best_portable(arcs, price, first, stop, best);
+PWLFLOW_AVX2 Candidate<Cost> best_of_full_strip_avx2(const ArcTable<Cost>& arcs,
+                                                     const Price<Cost>* price, Index first) {
+  return best_of_strip(arcs, price, first, kStripLength);
 }
-#endif
 
+// The first of the best arcs in the strip from `first`, if any has a gain.
 template <class Cost>
 Candidate<Cost> best_arc(const ArcTable<Cost>& arcs, const Price<Cost>* price, Index first,
-                         Index stop, [[maybe_unused]] bool vectors) {
-#ifdef PWLFLOW_X86
-  if constexpr (sizeof(Cost) <= 8) {
-    if (vectors) return best_avx2(arcs, price, first, stop);
-  }
-#endif
-  return best_portable(arcs, price, first, stop);
+                         bool vectors) {
+  const Index count = std::min<Index>(kStripLength, arcs.tail.size() - first);
+  if (vectors && count == kStripLength) return best_of_full_strip_avx2(arcs, price, first);
+  return best_of_strip(arcs, price, first, count);
+}
+
+template <class Cost>
+[[gnu::always_inline]] inline void prefetch_strip(const ArcTable<Cost>& arcs, Index first) {
+  const auto prefetch = [first]<class T>(const Buffer<T>& column) __attribute__((always_inline)) {
+    for (Index i = 0; i < kStripLength; i += 64 / sizeof(T)) {
+      __builtin_prefetch(column.data() + first + i, 0, 2);
+    }
+  };
+  prefetch(arcs.tail), prefetch(arcs.head), prefetch(arcs.left), prefetch(arcs.right);
 }
 
 }  // namespace pwlflow::simplex

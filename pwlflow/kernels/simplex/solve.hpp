@@ -12,8 +12,8 @@
 
 namespace pwlflow::simplex {
 
-// In the order of `_ENDINGS` in Python.
-enum class Ending { kOptimal, kInfeasible, kEndlessCycle, kStopped };
+// In the order of `Ending` in Python.
+enum class Ending { kOptimal, kInfeasible, kEndlessCycle, kStopped, kOverflow };
 
 struct Counters {
   std::int64_t pivots = 0, basis_changes = 0, degenerate_pivots = 0;
@@ -54,9 +54,10 @@ class Simplex {
   Ending pivot_to_the_end() {
     // Renumbering pays once walking scattered runs has cost as much as it does.
     const std::int64_t renumbering_cost =
-        (2 * basis_.tree.size() + basis_.num_arcs() / 4) * (getenv("R") ? atof(getenv("R")) : 1.0);
+        2 * std::int64_t{basis_.tree.size()} + basis_.num_arcs() / 4;
     const std::int64_t work_per_pivot = 256 + basis_.num_arcs() / 64;
     while (!poll_.should_stop(counters_.pivots, work_per_pivot + last_.cycle_length)) {
+      if (!basis_.prices_fit()) return Ending::kOverflow;
       const Index arc = rule_.choose(basis_, last_);
       if (arc == kNone) return has_artificial_flow() ? Ending::kInfeasible : Ending::kOptimal;
       last_ = basis_.pivot(arc);

@@ -5,11 +5,11 @@
 // from the root by an artificial arc instead.
 #pragma once
 
-#include <numeric>
 #include <optional>
 #include <vector>
 
 #include "common/adjacency.hpp"
+#include "common/disjoint_sets.hpp"
 #include "simplex/basis.hpp"
 
 namespace pwlflow::simplex {
@@ -62,24 +62,18 @@ class BasisBuilder {
 
   // Roots each tree at its largest demand. Returns the nodes, parents first.
   std::vector<Index> root_forest() {
-    std::vector<Index> leader(net_.num_nodes()), kept, order;
-    std::iota(leader.begin(), leader.end(), 0);
-    const auto find = [&](Index node) {
-      while (leader[node] != node) node = leader[node] = leader[leader[node]];
-      return node;
-    };
+    DisjointSets trees(net_.num_nodes());
+    std::vector<Index> kept, order;
     for (const Index arc : start_.tree_arcs) {
-      Index one = find(net_.tail[arc]), other = find(net_.head[arc]);
-      if (one == other) continue;
+      Index one = trees.leader(net_.tail[arc]), other = trees.leader(net_.head[arc]);
       if (std::pair(unsent_[other], other) < std::pair(unsent_[one], one)) std::swap(one, other);
-      leader[other] = one;
-      kept.push_back(arc);
+      if (trees.join(one, other)) kept.push_back(arc);
     }
     const Adjacency<Index> incident(net_.num_nodes(), [&](auto add) {
       for (const Index arc : kept) add(net_.tail[arc], arc), add(net_.head[arc], arc);
     });
     for (Index node = 0; node < net_.num_nodes(); ++node) {
-      if (leader[node] == node) order.push_back(node);
+      if (trees.leader(node) == node) order.push_back(node);
     }
     for (std::size_t next = 0; next < order.size(); ++next) {
       const Index parent = order[next];
@@ -128,6 +122,7 @@ class BasisBuilder {
     }
     basis_.resting_flow[arc] = piece->low;
     basis_.arcs.left[arc] = basis_.arcs.right[arc] = piece->slope;
+    basis_.add_tree_slope(piece->slope);
     own.above_parent = own.branch.points_up ? -piece->slope : piece->slope;
     hanging_[own.parent].size += own.size;
     return true;
