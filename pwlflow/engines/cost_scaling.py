@@ -1,0 +1,28 @@
+"""The `cost-scaling` engine: push-relabel on ever finer costs, with a crossover to the simplex.
+
+An iteration is one relabel. The simplex makes the near optimum exact, and supplies the proof.
+"""
+
+from dataclasses import replace
+
+from pwlflow.engines.residual import Ending, run_kernel
+from pwlflow.engines.simplex import optimise
+from pwlflow.kernels import _residual
+from pwlflow.model.answer import Answer
+from pwlflow.model.run import Run
+from pwlflow.model.scaled import ScaledNetwork
+from pwlflow.model.status import Status
+
+_NAME = "cost-scaling"
+
+
+def solve(network: ScaledNetwork, run: Run) -> Answer:
+    cost_bits = network.largest_slope.bit_length()
+    ending, relabels, reached = run_kernel(_residual.cost_scaling, cost_bits, network, run)
+    if ending is Ending.STOPPED:
+        return Answer(Status.LIMIT, _NAME, relabels)
+    answer = optimise(network, run, reached)
+    details: dict[str, object] = {"crossover_pivots": answer.iterations}
+    if ending is Ending.STUCK:
+        details["note"] = "some supply was stuck, and the simplex found the cut"
+    return replace(answer, engine=_NAME, iterations=relabels, details=details)

@@ -1,0 +1,97 @@
+"""Runs the kernels that work on a residual graph: shortest paths and cost scaling."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pwlflow.kernels.arrays import (
+    PackedNetwork,
+    Widths,
+    choose_widths,
+    pack,
+    pack_network,
+    unpack,
+    vertex_flow_bound,
+)
+from pwlflow.model.answer import Start
+from pwlflow.model.errors import UnsuitableEngineError
+from pwlflow.model.numbers import Indices, exact_sum, magnitude, narrowed
+from pwlflow.model.run import Run
+from pwlflow.model.scaled import ScaledNetwork
+
+_WIDE = Widths(128, 128)
+_COST_HEADROOM = 256  # keeps real costs well below that of a closed edge
+
+
+class Ending(IntEnum):
+    OPTIMAL = 0
+    STUCK = 1  # some supply has no way to any demand
+    STOPPED = 2
+    OVERFLOW = 3
+    UNFINISHED = 4
+
+
+class Task(NamedTuple):
+    """What `run_task` in kernels/residual/binding.cpp reads. Heights are negated prices."""
+
+    network: PackedNetwork
+    widths: Widths
+    flow: NDArray[np.int64]  # may be empty
+    height: NDArray[np.int64]
+    far: NDArray[np.int64]  # one number: a flow beyond that of any basic solution
+    should_stop: Callable[[int], bool]
+
+
+class Progress(NamedTuple):
+    ending: Ending
+    iterations: int
+    reached: Start  # from which any engine can go on
+
+
+# The ending, the iterations, the flows, the heights, and the arcs between two breakpoints.
+Result: TypeAlias = tuple[int, int, NDArray[np.int64], NDArray[np.int64], Indices]
+
+
+def run_kernel(
+    kernel: Callable[[Task, int], Result],
+    option: int,
+    network: ScaledNetwork,
+    run: Run,
+    start: Start | None = None,
+) -> Progress:
+    """The kernels cap every arc, which changes no optimum unless the problem is unbounded."""
+    flow = np.zeros(0, np.int64) if start is None else start.flow
+    height = np.zeros(network.num_nodes, np.int64)
+    if start is not None and start.price is not None:
+        height = narrowed(start.price.max(initial=0) - start.price)
+    largest = max(network.largest_bound, magnitude(flow))
+    if network.no_upper.any() or network.no_lower.any():
+        largest = max(largest, vertex_flow_bound(network) + 1)
+    for widths in _widths_to_try(network, largest, network.largest_slope + magnitude(height)):
+        task = Task(
+            pack_network(network, widths),
+            widths,
+            pack(flow, widths),
+            pack(height, widths),
+            pack(np.array([largest], dtype=object), widths),
+            run.should_stop,
+        )
+        ending, iterations, flow_words, height_words, inner_arcs = kernel(task, option)
+        if ending != Ending.OVERFLOW:
+            height = unpack(height_words, widths)
+            price = narrowed(height.max() - height) if height.size else height
+            reached = Start(unpack(flow_words, widths), price, inner_arcs)
+            return Progress(Ending(ending), iterations, reached)
+    raise UnsuitableEngineError("the prices outgrew 128 bits; the simplex needs fewer")
+
+
+def _widths_to_try(network: ScaledNetwork, largest_flow: int, largest_cost: int) -> list[Widths]:
+    """Excesses and heights have at least 64 bits, and kernels stop a height that outgrows them."""
+    narrowest = choose_widths(2 * largest_flow, _COST_HEADROOM * largest_cost)
+    excess_bound = exact_sum(abs(network.supply)) + 2 * largest_flow * network.num_arcs
+    if choose_widths(excess_bound, 0).wide:
+        return [_WIDE]
+    return sorted({narrowest, Widths(narrowest.flow_bits, max(narrowest.cost_bits, 64)), _WIDE})

@@ -1,0 +1,45 @@
+// The two methods that work on a residual graph.
+#include "common/python.hpp"
+#include "residual/cost_scaling.hpp"
+#include "residual/paths.hpp"
+
+namespace pwlflow::residual {
+namespace {
+
+// Runs `Method` on a `Task` from Python.
+template <template <class> class Method>
+nb::tuple run_task(nb::handle task, std::int64_t option) {
+  return with_widths(task.attr("widths"), [&]<class Flow, class Cost>() -> nb::tuple {
+    using Sum = Stored<Cost>;
+    const auto numbers = [&](const char* name) {
+      return view_packed<Sum>(nb::cast<Input<std::int64_t>>(task.attr(name), false));
+    };
+    const auto network = view_network<Sum>(task.attr("network"));
+    const auto start = numbers("flow"), start_height = numbers("height"), far = numbers("far");
+    const nb::object should_stop = task.attr("should_stop");
+    Poll poll = make_poll(should_stop);
+
+    Buffer<Sum> flow, height(start_height.begin(), start_height.end());
+    std::vector<Index> inner_arcs;
+    const auto [ending, iterations] = [&] {
+      const nb::gil_scoped_release release;
+      Graph<Flow, Cost> graph(network, start, Flow(far[0]));
+      Method<Graph<Flow, Cost>> method(graph, height, poll, option);
+      const Ending ended = method.solve();
+      flow = graph.flows();
+      inner_arcs = graph.inner_arcs();
+      return std::pair(ended, method.iterations());
+    }();
+    return nb::make_tuple(static_cast<int>(ending), iterations, to_numpy(std::move(flow)),
+                          to_numpy(std::move(height)), to_numpy(std::move(inner_arcs)));
+  });
+}
+
+}  // namespace
+
+NB_MODULE(_residual, module) {
+  module.def("shortest_paths", &run_task<ShortestPaths>);
+  module.def("cost_scaling", &run_task<CostScaling>);
+}
+
+}  // namespace pwlflow::residual

@@ -1,0 +1,209 @@
+// The residual graph of a flow that keeps its bounds but need not balance.
+//
+// Each arc gives an edge each way, which covers just the next piece of its cost curve. When that
+// fills, the piece after it is looked up, so the graph's size does not depend on the segments.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "common/memory.hpp"
+#include "common/network.hpp"
+
+namespace pwlflow::residual {
+
+// In the order of `Ending` in Python.
+enum class Ending { kOptimal, kStuck, kStopped, kOverflow, kUnfinished };
+
+template <class FlowType, class CostType>
+class Graph {
+ public:
+  using Flow = FlowType;
+  using Cost = CostType;
+  using Sum = Stored<Cost>;  // for excesses and heights, which add up many flows or costs
+  using Network = NetworkView<Sum>;
+
+  // The cost of an edge without room. A `Sum` holds many times as much.
+  static constexpr Cost kClosed = kInfinite<Cost> >> (sizeof(Cost) == sizeof(Sum) ? 5 : 0);
+
+  struct Edge {
+    Index to, mate;
+    Cost cost, back_cost;  // the mate's cost too, so that searching backwards reads no other edge
+    Flow room;
+  };
+
+  // `start` is a flow, or empty. A missing bound is put at `far`, which no optimum needs to reach.
+  Graph(const Network& network, std::span<const Sum> start, Flow far)
+      : excess(network.supply.begin(), network.supply.end()),
+        net_(network),
+        far_(far),
+        linear_(network.is_linear()),
+        forward_edge_(network.num_arcs()),
+        first_(network.num_nodes() + 2, 0),
+        edges_(2 * network.tail.size()),
+        reaches_(linear_ ? 0 : edges_.size()) {
+    for (Index arc = 0; arc < num_arcs(); ++arc) {
+      ++first_[net_.tail[arc] + 2], ++first_[net_.head[arc] + 2];
+    }
+    std::partial_sum(first_.begin(), first_.end(), first_.begin());
+    // A node's forward edges come first. Most backward ones are closed, so scans branch in runs.
+    for (Index arc = 0; arc < num_arcs(); ++arc) forward_edge_[arc] = first_[net_.tail[arc] + 1]++;
+    for (Index arc = 0; arc < num_arcs(); ++arc) {
+      const Flow flow = std::clamp(start.empty() ? 0 : Flow(start[arc]), lower(arc), upper(arc));
+      add_edges(arc, flow, first_[net_.head[arc] + 1]++);
+    }
+  }
+
+  Index num_nodes() const { return net_.num_nodes(); }
+  Index num_arcs() const { return net_.num_arcs(); }
+  Index first(Index node) const { return first_[node]; }
+  const Edge& operator[](Index index) const { return edges_[index]; }
+  std::span<const Edge> edges_of(Index node) const {
+    return {edges_.data() + first_[node], edges_.data() + first_[node + 1]};
+  }
+
+  void prefetch_edges_of(Index node) const {
+    constexpr int kLines = 4;
+    const char* bytes = reinterpret_cast<const char*>(edges_.data() + first_[node]);
+    for (int line = 0; line < kLines; ++line) __builtin_prefetch(bytes + 64 * line);
+  }
+
+  [[gnu::always_inline]] void push(Index from, Index index, Flow amount) {
+    Edge& edge = edges_[index];
+    Edge& mate = edges_[edge.mate];
+    excess[from] -= amount;
+    excess[edge.to] += amount;
+    if (edge.back_cost == -edge.cost) {
+      mate.room += amount;
+    } else {  // the flow leaves a breakpoint or a bound
+      if (!linear_) reaches_[edge.mate].end = flow_at(index);
+      mate.cost = edge.back_cost = -edge.cost;
+      mate.room = amount;
+    }
+    edge.room -= amount;
+    if (edge.room > 0) return;
+    edge.cost = kClosed;
+    if (!linear_) open_next_piece(index);
+    mate.back_cost = edge.cost;
+  }
+
+  // Fills every edge for which cost * scale + height[to] - height[from] is negative.
+  void fill_negative_edges(const Buffer<Sum>& height, Sum scale) {
+    for (Index node = 0; node < num_nodes(); ++node) {
+      for (Index index = first(node); index < first(node + 1); ++index) {
+        const Edge& edge = edges_[index];
+        while (edge.room > 0 && edge.cost * scale + height[edge.to] < height[node]) {
+          push(node, index, edge.room);
+        }
+      }
+    }
+  }
+
+  // From now on the low bits of slopes are cleared, which merges the segments of a curve into
+  // fewer pieces. Linear networks have nothing to gain, and stay exact.
+  void ignore_slope_bits(int bits) {
+    const Cost ignored = (Cost{1} << bits) - 1;
+    if (linear_ || ignored == std::exchange(ignored_, ignored)) return;
+    for (const Index forward : forward_edge_) open_both_pieces(forward, flow_at(forward));
+  }
+
+  Buffer<Sum> flows() const {
+    Buffer<Sum> flow(num_arcs());
+    for (Index arc = 0; arc < num_arcs(); ++arc) {
+      const Index forward = forward_edge_[arc];
+      flow[arc] = linear_ ? upper(arc) - edges_[forward].room : flow_at(forward);
+    }
+    return flow;
+  }
+
+  // The arcs whose flow lies inside a piece, as that of a basic arc does.
+  std::vector<Index> inner_arcs() const {
+    std::vector<Index> arcs;
+    for (Index arc = 0; arc < num_arcs(); ++arc) {
+      const Edge& edge = edges_[forward_edge_[arc]];
+      if (edge.back_cost == -edge.cost) arcs.push_back(arc);
+    }
+    return arcs;
+  }
+
+  Buffer<Sum> excess;  // negative for a deficit
+
+ private:
+  struct Reach {
+    Index arc;      // its complement for a backward edge
+    Index segment;  // near `end`, so that the next piece is a step or two away
+    Flow end;       // the arc's flow when the edge is full
+  };
+
+  Flow lower(Index arc) const { return net_.no_lower[arc] ? -far_ : Flow(net_.lower[arc]); }
+  Flow upper(Index arc) const {
+    return net_.no_upper[arc] ? far_ : Flow(net_.end[linear_ ? arc : net_.offset[arc + 1] - 1]);
+  }
+
+  void add_edges(Index arc, Flow flow, Index backward) {
+    const Index tail = net_.tail[arc], head = net_.head[arc], forward = forward_edge_[arc];
+    if (flow != 0) excess[tail] -= flow, excess[head] += flow;
+    const Flow above = upper(arc) - flow, below = flow - lower(arc);
+    const Index segment = linear_ ? arc : net_.offset[arc];
+    const Cost slope = Cost(net_.slope[segment]);
+    const Cost rising = above > 0 ? slope : kClosed, falling = below > 0 ? -slope : kClosed;
+    edges_[forward] = {head, backward, rising, falling, above};
+    edges_[backward] = {tail, forward, falling, rising, below};
+    if (linear_) return;
+    reaches_[forward] = {arc, segment, flow};
+    reaches_[backward] = {~arc, segment, flow};
+    open_both_pieces(forward, flow);
+  }
+
+  void open_both_pieces(Index forward, Flow flow) {
+    const Index backward = edges_[forward].mate;
+    for (const Index index : {forward, backward}) {
+      edges_[index].cost = kClosed, edges_[index].room = 0;
+      reaches_[index].end = flow;
+      open_next_piece(index);
+    }
+    edges_[forward].back_cost = edges_[backward].cost;
+    edges_[backward].back_cost = edges_[forward].cost;
+  }
+
+  // Reopens a full edge on the longest stretch with one slope beyond its end, if there is any.
+  void open_next_piece(Index index) {
+    Edge& edge = edges_[index];
+    auto& [directed_arc, segment, end] = reaches_[index];
+    const Index arc = std::max(directed_arc, ~directed_arc);
+    const Index first = net_.offset[arc], last = net_.offset[arc + 1] - 1;
+    const Flow flow = end;
+    if (directed_arc >= 0) {
+      while (segment > first && net_.end[segment - 1] > flow) --segment;
+      while (segment < last && net_.end[segment] <= flow) ++segment;
+      const Cost slope = Cost(net_.slope[segment]) & ~ignored_;
+      while (segment < last && net_.slope[segment + 1] <= (slope | ignored_)) ++segment;
+      end = segment == last ? upper(arc) : Flow(net_.end[segment]);
+      if (end > flow) edge.cost = slope, edge.room = end - flow;
+    } else {
+      while (segment < last && net_.end[segment] < flow) ++segment;
+      while (segment > first && net_.end[segment - 1] >= flow) --segment;
+      const Cost slope = Cost(net_.slope[segment]) & ~ignored_;
+      while (segment > first && net_.slope[segment - 1] >= slope) --segment;
+      end = segment == first ? lower(arc) : Flow(net_.end[segment - 1]);
+      if (end < flow) edge.cost = -slope, edge.room = flow - end;
+    }
+  }
+
+  Flow flow_at(Index index) const {
+    const Reach& reach = reaches_[index];
+    return reach.arc >= 0 ? reach.end - edges_[index].room : reach.end + edges_[index].room;
+  }
+
+  Network net_;
+  Flow far_;
+  bool linear_;
+  Cost ignored_ = 0;
+  Buffer<Index> forward_edge_, first_;
+  Buffer<Edge> edges_;
+  Buffer<Reach> reaches_;  // of each edge, unless the network is linear
+};
+
+}  // namespace pwlflow::residual

@@ -1,0 +1,142 @@
+// Primal-dual shortest paths.
+//
+// Heights keep every open edge's reduced cost, cost + height[to] - height[from], at 0 or more. A
+// phase grows shortest-path trees from all excesses at once, and moves the heights so that the
+// trees' edges cost 0. Every deficit then travels towards its root, as far as there is room. The
+// next phase is the mirror image, from all deficits: one large tree one way is many small trees the
+// other way, so that far more paths are found than by searching one way only.
+#pragma once
+
+#include <optional>
+#include <ranges>
+#include <vector>
+
+#include "common/poll.hpp"
+#include "common/radix_heap.hpp"
+#include "residual/graph.hpp"
+
+namespace pwlflow::residual {
+
+template <class Graph>
+class ShortestPaths {
+ public:
+  using Flow = typename Graph::Flow;
+  using Sum = typename Graph::Sum;
+
+  // Gives up after `budget` phases.
+  ShortestPaths(Graph& graph, Buffer<Sum>& height, Poll& poll, std::int64_t budget)
+      : graph_(graph),
+        height_(height),
+        poll_(poll),
+        budget_(budget),
+        label_(graph.num_nodes(), kInfinite<Sum>),
+        way_(graph.num_nodes()),
+        is_waiting_(graph.num_nodes(), false) {}
+
+  Ending solve() {
+    graph_.fill_negative_edges(height_, 1);
+    for (Index node = 0; node < graph_.num_nodes(); ++node) {
+      if (graph_.excess[node] != 0) unbalanced_.push_back(node);
+    }
+    for (; !unbalanced_.empty(); ++phases_) {
+      if (phases_ == budget_) return Ending::kUnfinished;
+      const auto ending = phases_ % 2 == 0 ? phase<+1>() : phase<-1>();
+      if (ending) return *ending;
+    }
+    return Ending::kOptimal;
+  }
+
+  std::int64_t iterations() const { return phases_; }
+
+ private:
+  struct Way {
+    Index parent, edge;  // the edge is the parent's
+  };
+
+  // `kSign` is that of the roots' excess. The nodes of the other sign are the targets.
+  template <int kSign>
+  std::optional<Ending> phase() {
+    if (const auto ending = grow_forest<kSign>()) return ending;
+    for (const Index node : settled_) height_[node] = kSign * (radius_ - label_[node]);
+    for (const Index node : labelled_) label_[node] = kInfinite<Sum>;
+    std::erase_if(unbalanced_, [&](Index node) { return is_waiting_[node]; });
+    for (const Index node : settled_ | std::views::reverse) {
+      is_waiting_[node] = false;
+      if (kSign * graph_.excess[node] < 0) move_towards_root<kSign>(node);
+      if (graph_.excess[node] != 0) unbalanced_.push_back(node);
+    }
+    climbed_ += radius_;
+    return climbed_ > kFar<Sum> / 4 ? std::optional(Ending::kOverflow) : std::nullopt;
+  }
+
+  // Dijkstra's method, until all roots and targets are settled. Labels leave the heights out, so
+  // that an edge that improves nothing costs one read; a distance is a label plus a signed height.
+  template <int kSign>
+  std::optional<Ending> grow_forest() {
+    heap_.clear(), settled_.clear(), labelled_.clear();
+    for (const Index node : unbalanced_) {
+      if (kSign * graph_.excess[node] > 0) reach(node, -kSign * height_[node], 0, {kNone, kNone});
+    }
+    const std::size_t roots = labelled_.size();
+    std::size_t found = 0;
+    while (found < unbalanced_.size() && !heap_.empty()) {
+      const auto [distance, node] = heap_.pop();
+      const Sum label = label_[node];
+      if (distance != label + kSign * height_[node]) continue;
+      if (const Index next = heap_.peek(); next != kNone) graph_.prefetch_edges_of(next);
+      radius_ = distance;
+      settled_.push_back(node);
+      is_waiting_[node] = true;
+      found += graph_.excess[node] != 0;
+      const Index first = graph_.first(node), stop = graph_.first(node + 1);
+      for (Index index = first; index < stop; ++index) {
+        const auto& edge = graph_[index];
+        const auto cost = kSign > 0 ? edge.cost : edge.back_cost;
+        if (cost == Graph::kClosed || label + cost >= label_[edge.to]) continue;
+        reach(edge.to, label + cost, label + cost + kSign * height_[edge.to], {node, index});
+      }
+      if (poll_.should_stop(phases_, 1 + stop - first)) return Ending::kStopped;
+    }
+    return found == roots ? std::optional(Ending::kStuck) : std::nullopt;
+  }
+
+  void reach(Index node, Sum label, Sum distance, Way way) {
+    if (label_[node] == kInfinite<Sum>) labelled_.push_back(node);
+    label_[node] = label;
+    way_[node] = way;
+    heap_.push(distance, node);
+  }
+
+  // Uses the tree's edge, and then any other of reduced cost 0 to a node settled earlier.
+  template <int kSign>
+  void move_towards_root(Index node) {
+    const auto [parent, parents_edge] = way_[node];
+    if (parent == kNone) return;
+    const auto move = [&](Index other, Index index) {
+      const Sum amount = std::min<Sum>(-kSign * graph_.excess[node], graph_[index].room);
+      graph_.push(kSign > 0 ? other : node, index, Flow(amount));
+    };
+    move(parent, kSign > 0 ? parents_edge : graph_[parents_edge].mate);
+    for (Index index = graph_.first(node); index < graph_.first(node + 1); ++index) {
+      if (graph_.excess[node] == 0) return;
+      const auto& edge = graph_[index];
+      const auto cost = kSign > 0 ? edge.back_cost : edge.cost;
+      if (cost == Graph::kClosed || !is_waiting_[edge.to]) continue;
+      if (cost != kSign * (height_[edge.to] - height_[node])) continue;
+      move(edge.to, kSign > 0 ? edge.mate : index);
+    }
+  }
+
+  Graph& graph_;
+  Buffer<Sum>& height_;
+  Poll& poll_;
+  std::int64_t budget_, phases_ = 0;
+  Buffer<Sum> label_;
+  Buffer<Way> way_;
+  Buffer<std::uint8_t> is_waiting_;  // settled, and its imbalance not yet moved
+  RadixHeap<Sum> heap_;
+  std::vector<Index> unbalanced_, labelled_, settled_;
+  Sum radius_ = 0, climbed_ = 0;
+};
+
+}  // namespace pwlflow::residual
