@@ -18,7 +18,10 @@ SUITESPARSE = $(wildcard /usr/include/suitesparse/cholmod.h /usr/include/cholmod
 .PHONY: run test lint format bench sanitize check-packages clean help test-tools
 .NOTPARALLEL:  # the targets share one environment; the compiler and pytest use every core
 
-run: $(BUILT) $(if $(SUITESPARSE),$(VENV)/.has-cholmod) ## Install into .venv and solve an example
+run: $(BUILT) ## Install into .venv and solve an example
+ifneq ($(SUITESPARSE),)
+	@$(MAKE) --silent $(VENV)/.has-cholmod || echo "Going on without CHOLMOD, which did not build"
+endif
 	$(BIN)/pwlflow solve instances/thesis_example.pwl
 
 test: test-tools ## Run the tests; ARGS go to pytest

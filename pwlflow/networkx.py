@@ -119,7 +119,7 @@ class _Problem:
         if len(graph) == 0:
             raise self._networkx.NetworkXError("graph has no nodes")
         self._listed = listed = EdgeList(graph)
-        supplies = [-amount for amount in listed.of_nodes(demand, 0)]
+        supplies = listed.supplies(demand)
         for node in terminals:
             supplies[listed.index[node]] = 0
         capacities, weights = listed.of_edges(capacity, math.inf), listed.of_edges(weight, 0)
@@ -189,10 +189,11 @@ class _Problem:
         assert solution.objective is not None
         cost = Fraction(solution.objective) / self._amounts.denominator / self._weights.denominator
         types = {self._amounts.type, self._weights.type}
-        for kind in (float, Fraction, Decimal):
-            if kind in types:
-                return Decimal(cost.numerator) / cost.denominator if kind is Decimal else kind(cost)
-        return int(cost)
+        if float in types:
+            return float(cost)
+        if Fraction in types:
+            return cost
+        return Decimal(cost.numerator) / cost.denominator if Decimal in types else int(cost)
 
     def flow_dict(self, solution: Solution) -> _FlowDict:
         flows = self._amounts.restored(solution._flow_units, self._network._scaled.flow_places)

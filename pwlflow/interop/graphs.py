@@ -32,8 +32,10 @@ class EdgeList:
         self.tail = [self.index[edge[0]] for edge in self.edges]
         self.head = [self.index[edge[1]] for edge in self.edges]
 
-    def of_nodes(self, attribute: Hashable, default: Any) -> list[Any]:
-        return [data.get(attribute, default) for _, data in self.graph.nodes(data=True)]
+    def supplies(self, demand: Hashable) -> list[Any]:
+        demands = (data.get(demand, 0) for _, data in self.graph.nodes(data=True))
+        # NumPy's own integers can wrap round when negated.
+        return [-int(amount) if isinstance(amount, np.integer) else -amount for amount in demands]
 
     def of_edges(self, attribute: Hashable, default: Any) -> list[Any]:
         return [edge[-1].get(attribute, default) for edge in self.edges]
@@ -62,7 +64,7 @@ def from_networkx(
         raise InputError("the graph is undirected; graph.to_directed() gives an arc each way")
     listed = EdgeList(graph)
     try:
-        supply = [-amount for amount in listed.of_nodes(demand, 0)]
+        supply = listed.supplies(demand)
     except TypeError as error:
         raise InputError(f"the nodes' {demand!r} must be numbers") from error
     names = as_names(listed.nodes)

@@ -9,11 +9,19 @@ from pwlflow.model.errors import InputError
 from pwlflow.model.multi_solution import MultiSolution
 from pwlflow.model.solution import Solution
 
-__all__ = ["plot"]
-
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_NODES_DRAWN = 50
 _MOST_ARCS_DRAWN = 150
+
+
+def picture_format(path: Location) -> str:
+    """The format that a name asks for, if it can be drawn. Cheap enough to call before a solve."""
+    suffix = os.path.splitext(path_of(path))[1].lower()
+    if suffix not in _FORMATS:
+        raise InputError(f"{path_of(path)}: a picture's name must end in .png, .svg or .pdf")
+    if find_spec("matplotlib") is None:
+        raise InputError("pictures need matplotlib: pip install 'pwlflow[plot]'")
+    return suffix[1:]
 
 
 def plot(solution: Solution | MultiSolution, path: Location, *, arc: int | None = None) -> None:
@@ -23,11 +31,7 @@ def plot(solution: Solution | MultiSolution, path: Location, *, arc: int | None 
     """
     if not isinstance(solution, Solution | MultiSolution):
         raise InputError(f"expected a solution, not {type(solution).__name__}; call solve first")
-    suffix = os.path.splitext(path_of(path))[1].lower()
-    if suffix not in _FORMATS:
-        raise InputError(f"{path_of(path)}: a picture's name must end in .png, .svg or .pdf")
-    if find_spec("matplotlib") is None:
-        raise InputError("pictures need matplotlib: pip install 'pwlflow[plot]'")
+    file_format = picture_format(path)
     from matplotlib import rc_context
 
     from pwlflow.plotting.curve import draw_curve
@@ -49,4 +53,4 @@ def plot(solution: Solution | MultiSolution, path: Location, *, arc: int | None 
         else:
             figure = draw_summary(scene_of(solution))
         with atomic_output(path) as file:
-            figure.savefig(file, format=suffix[1:], dpi=130, bbox_inches="tight", pad_inches=0.15)
+            figure.savefig(file, format=file_format, dpi=130, bbox_inches="tight", pad_inches=0.15)

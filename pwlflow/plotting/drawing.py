@@ -49,8 +49,13 @@ def draw_network(scene: Scene) -> Figure:
         axes.text(spot.real, spot.imag, text, ha="center", va="center", bbox=box, zorder=5)
     axes.set_title(scene.title, fontsize=11, color=style.INK)
     if keys := [_legend_key(look) for look in dict.fromkeys(looks) if look.meaning]:
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
-        axes.legend(handles=keys, ncols=len(keys), frameon=False, columnspacing=1.2, **place)
+        axes.legend(
+            handles=keys,
+            ncols=len(keys),
+            frameon=False,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+        )
     return figure
 
 

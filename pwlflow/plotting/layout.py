@@ -69,7 +69,8 @@ def _by_distances(linked: Mask) -> Points:
         apart = points[:, None] - points
         points = inverse @ (weight * hops * apart / abs(apart).clip(1e-9)).sum(axis=1)
     gaps = abs(points[:, None] - points)[hops > 0]
-    return points * float(np.clip(_ROW_GAP / max(gaps.min(), 1e-9), _ARC_LENGTH, 2 * _ARC_LENGTH))
+    points *= np.clip(_ROW_GAP / max(gaps.min(), 1e-9), _ARC_LENGTH, 2 * _ARC_LENGTH)
+    return points
 
 
 def _sources_left(points: Points, supply: Floats) -> Points:

@@ -100,7 +100,7 @@ def _single(solution: Solution) -> Scene:
 def _multi(solution: MultiSolution) -> Scene:
     network = solution.network
     tail, head, data = network.tail, network.head, network._data
-    supply = data.supply_of(np.arange(network.num_commodities))
+    supply = data.supply_of(range(network.num_commodities))
     title = _title(solution, f"{network.num_commodities:,} commodities, cost")
     scene = Scene(title, data.labels, tail, head, supply, network.capacity)
     if (cycle := solution.cycle) is not None:

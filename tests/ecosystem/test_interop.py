@@ -61,6 +61,12 @@ def test_networkx_solves_our_graph():
     assert nx.min_cost_flow_cost(to_networkx(PARALLEL)) == 5
 
 
+def test_an_unsigned_demand_becomes_a_negative_supply():
+    graph = nx.DiGraph([(0, 1)])
+    nx.set_node_attributes(graph, {0: -3, 1: np.uint8(3)}, "demand")
+    assert from_networkx(graph).supply.tolist() == [3, -3]
+
+
 def test_a_solution_brings_its_flows_and_prices():
     solution = solve(TRIANGLE)
     graph, arcs, nodes = to_networkx(solution), to_frame(solution), to_frame(solution, "nodes")
