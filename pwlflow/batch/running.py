@@ -25,9 +25,11 @@ def open_executor(jobs: int, scheduler: str | None = None) -> Iterator[Executor]
         return
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise InputError("a scheduler needs Dask: pip install 'pwlflow[dask]'") from error
     try:
+        get_address_host_port(scheduler)  # a client with a malformed address hangs as it closes
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error

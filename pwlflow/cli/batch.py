@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 
 from pwlflow.batch.pool import threads_a_job
 from pwlflow.batch.running import as_they_end, checked_jobs, open_executor
@@ -55,7 +56,9 @@ class Batch:
                 on_record(records[index])
                 progress.begin(self._bar(len(records)))
 
-        with open_executor(self._jobs, self._scheduler) as executor:
+        with ExitStack() as stack:
+            opening = open_executor(self._jobs, self._scheduler)
+            executor = watched(lambda: stack.enter_context(opening), Progress("connecting"))
             watched(lambda: collect(as_they_end(tasks, executor)), progress)
         return [records[index] for index in sorted(records)]
 

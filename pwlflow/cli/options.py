@@ -1,6 +1,7 @@
 """Arguments and options that several commands share."""
 
 import os
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -81,9 +82,11 @@ def require_files(inputs: Iterable[str | None], outputs: Sequence[str | None] = 
     """Finds, before any long work, an output that cannot be written or would destroy something."""
     sources = [path for path in inputs if path is not None]
     targets = [path for path in outputs if path is not None]
-    for paths, stream in ((sources, "input"), (targets, "output")):
+    for paths, name, stream in ((sources, "input", sys.stdin), (targets, "output", sys.stdout)):
         if paths.count("-") > 1:
-            raise InputError(f"only one file can be standard {stream}")
+            raise InputError(f"only one file can be standard {name}")
+        if "-" in paths and stream is None:
+            raise InputError(f"standard {name} is closed")
     taken = {_identity(path): "an input" for path in sources if path != "-"}
     for path in targets:
         if path == "-" or (os.path.exists(path) and not _is_file_or_folder(path)):

@@ -47,3 +47,9 @@ def test_crosscheck_takes_a_batch():
     verdicts = {record["file"]: record["verdict"] for record in ran.records}
     assert verdicts == {"plan.pwl": "agree", "short.min": "agree", "no.min": "error"}
     assert ran.code == 2
+
+
+def test_a_malformed_scheduler_address_is_bad_input():
+    ran = run("solve", "plan.pwl", "--scheduler", "tcp://127.0.0.1:port")
+    assert ran.code == 2
+    assert "cannot reach a Dask scheduler" in ran.err
