@@ -28,7 +28,6 @@ from pwlflow.model.status import Status
 
 SMALLEST_GAP = 1e-9
 _GAP_SHARE = 0.9  # the rest is left for the rounding errors of the check
-_PENALTY_FACTORS = (1e2, 1e4, 1e6)
 
 
 @dataclass(frozen=True)
@@ -71,6 +70,14 @@ def solve_elastic(data: MultiData, run: Run, gap: float, name: str, method: Meth
     return replace(answer, iterations=search.clock.iterations, gap=gap, details=search.details)
 
 
+def _penalties(data: MultiData) -> list[float]:
+    """The first is above the cost of most paths. A penalty far too high would cost precision."""
+    dearest = float(np.abs(np.append(data.cost, data.terms.cost)).max(initial=0))
+    usual = (data.num_nodes + 1) * data.typical_cost
+    first, ample = usual + 10 * min(dearest, 1000 * data.typical_cost), usual + 10 * dearest
+    return sorted({first, *(ample * 100**power for power in range(4))})
+
+
 @dataclass
 class _Search:
     data: MultiData
@@ -91,14 +98,13 @@ class _Search:
                 return answer
             return MultiAnswer(Status.UNBOUNDED, self.name, flows=answer.flows, cycle=obstacle)
 
-        dearest = float(np.abs(np.append(self.data.cost, self.data.terms.cost)).max(initial=0))
-        penalty = 10 * dearest + (self.data.num_nodes + 1) * self.data.typical_cost
-        if (settled := self._attempt(pricing, penalty)) is not None:
+        first, *higher = _penalties(self.data)
+        if (settled := self._attempt(pricing, first)) is not None:
             return settled
         if (answer := self._any_feasible_flow()).status is Status.INFEASIBLE:
             return answer
-        for factor in _PENALTY_FACTORS:
-            if (settled := self._attempt(pricing, penalty * factor)) is not None:
+        for penalty in higher:
+            if (settled := self._attempt(pricing, penalty)) is not None:
                 return settled
         raise self._breakdown("found no prices high enough to keep the shared capacities")
 
