@@ -179,12 +179,12 @@ class InventoryPlan:
 
     @property
     def inbound_price(self) -> Floats:
-        """What one more unit of `inbound_capacity` would save. Closed lanes have 0."""
+        """The marginal value of `inbound_capacity`. Closed lanes have 0."""
         return self._spread(self.solution.price, 0)
 
     @property
     def outbound_price(self) -> Floats:
-        """What one more unit of `outbound_capacity` would save. Closed lanes have 0."""
+        """The marginal value of `outbound_capacity`. Closed lanes have 0."""
         return self._spread(self.solution.price, 1)
 
     def _flows(self, role: int) -> Floats:

@@ -71,7 +71,7 @@ class MultiSolution:
 
     @property
     def price(self) -> Floats:
-        """For each arc, what one more unit of its shared capacity would save.
+        """For each arc, the marginal value of its shared capacity.
 
         If the shared capacities make the problem infeasible, these are the tolls that prove it.
         """

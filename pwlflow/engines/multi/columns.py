@@ -51,14 +51,17 @@ def _generate(task: Task) -> Iterator[Candidate]:
         objective += task.penalty * overload[overload > noise].sum()
 
         bound, routes = pricing.search(price, paths.to_beat(data.on_arcs(price)), clock)
-        if bound > best_bound:
+        if bound >= best_bound - 1e-13 * abs(
+            bound
+        ):  # of equals, the later has left the guess behind
             best_bound, best_price = bound, price
         added = len(routes.request) + (0 if arcs is None else arcs.renew())
         rows, columns = int(master.has_row.sum()), sum(map(len, stores))
         task.details.update(capacity_rows=rows, columns=columns, master_pivots=master.pivots)
         clock.tick(f"cost {objective:.10g}  bound {bound:.10g}  rows {rows}  columns {columns}")
 
-        if not exceeded.any() and (not added or task.is_close(objective, best_bound)):
+        is_settled = not (exceeded.any() or master.repeats_guess)
+        if is_settled and (not added or task.is_close(objective, best_bound)):
             flows = joined([paths.flows(), *([] if arcs is None else arcs.flows())])
             yield Candidate(flows, best_price, best_bound)
             if not added:

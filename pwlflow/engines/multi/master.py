@@ -73,6 +73,7 @@ class Master:
         self.has_row = guess > 0
         self._guess, self._is_slack = guess, ~self.has_row
         self._is_overloaded = np.zeros_like(self.has_row)
+        self.repeats_guess = False  # whether some of the last prices were merely left as guessed
         self.pivots = 0
         self._pivots_per_slice = 2000
 
@@ -101,6 +102,7 @@ class Master:
         own, hints, *others = map(Outcome, *map(np.split, outcome, (columns, columns, own_rows)))
         self._is_overloaded[rows], self._is_slack[rows] = own.is_basic, own.row_is_basic
         self._is_slack[hinted] |= hints.is_basic
+        self.repeats_guess = bool(hints.is_basic.any())
         self._guess = np.zeros_like(self._guess)
         for store, share in zip(self._stores, others, strict=True):
             store.accept(share)

@@ -1,0 +1,104 @@
+"""Times `auto` against HiGHS on generated multicommodity problems, and prints a Markdown table.
+
+HiGHS gets the arc-node linear program with commodities merged by origin; building it is not timed.
+Its time is that of the faster of its dual simplex and its interior point, each run once. Ours is
+the median of three runs of `pwlflow.solve`, with the check of the certificate.
+"""
+
+import argparse
+import math
+import statistics
+import time
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+from tables import markdown
+
+import pwlflow
+
+Clock = Callable[[], float]
+
+_STOCK = {"plants": 4, "warehouses": 8}
+INSTANCES: list[tuple[str, dict[str, Any]]] = [
+    ("multi-grid", {"rows": 12, "columns": 12, "commodities": 150}),
+    ("multi-grid", {"rows": 14, "columns": 14, "commodities": 300, "room": 0.4}),
+    ("multi-planar", {"nodes": 120, "commodities": 1200}),
+    ("multi-planar", {"nodes": 160, "commodities": 2000}),
+    ("inventory", {"products": 12, "periods": 8, "customers": 50, **_STOCK}),
+    ("inventory", {"products": 16, "periods": 12, "customers": 50, **_STOCK}),
+]
+
+
+def time_highs(network: pwlflow.MultiNetwork, clock: Clock) -> tuple[float, float, str]:
+    """The best time, the optimum and the method. The second is stopped once it has lost."""
+    program = network._linear_program(merged=True)
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = program.matrix.shape
+    model.col_cost_, model.col_upper_ = program.cost, program.upper
+    model.col_lower_ = np.zeros_like(program.cost)
+    model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
+    model.a_matrix_.start_, model.a_matrix_.index_ = program.matrix.indptr, program.matrix.indices
+    model.a_matrix_.value_ = program.matrix.data
+    best, limit = (math.inf, math.nan, ""), math.inf
+    for method in ("simplex", "ipm"):
+        highs = highspy.Highs()
+        for name, value in {"output_flag": False, "solver": method, "time_limit": limit}.items():
+            highs.setOptionValue(name, value)
+        highs.passModel(model)
+        started = clock()
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            best = min(best, (clock() - started, highs.getObjectiveValue(), method))
+            limit = highs.getRunTime()
+    return best
+
+
+def time_ours(
+    network: pwlflow.MultiNetwork, clock: Clock, threads: int | None
+) -> tuple[float, pwlflow.MultiSolution]:
+    seconds = []
+    for _ in range(3):
+        started = clock()
+        solution = pwlflow.solve(network, threads=threads)
+        seconds.append(clock() - started)
+    return statistics.median(seconds), solution
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--family", help="only the instances of this family")
+    parser.add_argument("--cpu-time", action="store_true", help="one thread, for a busy machine")
+    options = parser.parse_args()
+    clock, threads = (time.process_time, 1) if options.cpu_time else (time.perf_counter, None)
+
+    pwlflow.solve(pwlflow.generate("inventory"))  # imports are not timed
+    rows: list[list[str]] = []
+    speed_ups: dict[str, list[float]] = {}
+    for family, parameters in INSTANCES:
+        if options.family not in (None, family):
+            continue
+        network = pwlflow.generate(family, options.seed, **parameters)
+        theirs, optimum, method = time_highs(network, clock)
+        ours, solution = time_ours(network, clock, threads)
+        if solution.objective is None or not math.isclose(
+            solution.objective, optimum, rel_tol=2e-6
+        ):
+            raise SystemExit(f"{family} {parameters}: {solution}, but HiGHS finds {optimum}")
+        group = "inventory" if family == "inventory" else "grid and planar"
+        speed_ups.setdefault(group, []).append(theirs / ours)
+        sizes = (f"{n:,}" for n in (network.num_nodes, network.num_arcs, network.num_commodities))
+        times = f"{theirs:.2f}", f"{ours:.3f}", f"{theirs / ours:.1f}"
+        rows.append([family, method, solution.engine, *sizes, *times])
+    for group, ratios in speed_ups.items():
+        rows.append(
+            [f"Geometric mean, {group}", *[""] * 7, f"{statistics.geometric_mean(ratios):.1f}"]
+        )
+    header = ["Family", "HiGHS by", "`auto` by", "Nodes", "Arcs", "Commodities"]
+    print(markdown([*header, "HiGHS (s)", "`auto` (s)", "Speed-up"], rows, text_columns=3))
+
+
+if __name__ == "__main__":
+    main()

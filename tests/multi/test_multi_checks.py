@@ -1,0 +1,88 @@
+"""The checks refuse every kind of false multicommodity certificate."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pwlflow import MultiNetwork, Status
+from pwlflow.checks import ProofError
+from pwlflow.checks.multi import certify_multi
+from pwlflow.model.multi_answer import CommodityCut, CommodityCycle, MultiAnswer, NodePrices
+from pwlflow.model.multi_tables import Flows
+from pwlflow.model.run import Run
+
+NETWORK = MultiNetwork.from_arrays(
+    [0, 0, 1],
+    [1, 1, 0],
+    supply=[[4, -4], [4, -4]],
+    cost=[1, 3, 1],
+    capacity=[5, np.inf, np.inf],
+    own_capacity=[[np.inf] * 3, [np.inf, 3, np.inf]],
+)
+
+
+def indices(*values):
+    return np.array(values, np.int32)
+
+
+def flows(*table):
+    commodity, arc = np.nonzero(table)
+    return Flows(indices(*commodity), indices(*arc), np.array(table, float)[commodity, arc])
+
+
+def rises(*by_commodity):
+    return [
+        NodePrices(indices(commodity), indices(0), np.array([[0.0, rise]]))
+        for commodity, rise in enumerate(by_commodity)
+    ]
+
+
+OPTIMUM = MultiAnswer(
+    Status.OPTIMAL,
+    "test",
+    flows=flows([4, 0, 0], [1, 3, 0]),
+    price=np.array([2.0]),
+    node_prices=rises(3, 3),
+)
+
+
+def test_the_true_certificate_passes():
+    solution = certify_multi(NETWORK, OPTIMUM, Run())
+    assert (solution.objective, solution.lower_bound, solution.gap) == (14, 14, 0)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"flows": flows([4, 0, 0], [1, 2.99999, 0])}, "commodity 1 is out of balance"),
+        ({"flows": flows([4, 0, 0], [2, 2, 0])}, "carries 6 in all"),
+        ({"flows": flows([4, 0, 0], [0, 4, 0])}, "outside its bounds 0 to 3"),
+        ({"flows": flows([5, -1, 0], [0, 3, -1])}, "outside its bounds"),
+        ({"flows": flows([np.nan, 0, 0], [1, 3, 0])}, "outside its bounds"),
+        ({"flows": flows([4, 0, 0, 1], [1, 3, 0, 0])}, "does not exist"),
+        ({"flows": flows([3, 1, 0], [1, 3, 0])}, "only a lower bound of 14"),
+        ({"price": np.array([0.0])}, "only a lower bound"),
+        ({"price": np.array([-1.0])}, "price of 0 or more"),
+        ({"price": None}, "without its evidence"),
+        ({"node_prices": rises(4, 3)}, "endless gain"),
+        ({"node_prices": rises(3)}, "commodity 1 does not have"),
+        ({"node_prices": rises(3, 3) * 2}, "exactly one"),
+        (
+            {"node_prices": [NodePrices(indices(0, 1), indices(0, 0), np.ones((1, 2)))]},
+            "shared only",
+        ),
+        ({"status": Status.INFEASIBLE, "node_prices": rises(0, 0)}, "do not show"),
+        ({"status": Status.INFEASIBLE, "cut": CommodityCut(1, indices(0))}, "can carry all"),
+        ({"status": Status.INFEASIBLE, "cut": CommodityCut(1, indices(0, 1))}, "can carry all"),
+        ({"status": Status.UNBOUNDED, "cycle": CommodityCycle(0, indices(1, 2))}, "not negative"),
+        (
+            {"status": Status.UNBOUNDED, "cycle": CommodityCycle(0, indices(0, 2))},
+            "bounds the cycle",
+        ),
+        ({"status": Status.UNBOUNDED, "cycle": CommodityCycle(0, indices(1))}, "do not join"),
+    ],
+)
+def test_a_false_certificate_is_refused(change, message):
+    with pytest.raises(ProofError, match=message):
+        certify_multi(NETWORK, replace(OPTIMUM, **change), Run())
