@@ -23,9 +23,16 @@ READER = """
 import sys, time, pwlflow
 def kibibytes(name):
     return int(open("/proc/self/status").read().partition(name)[2].split()[0])
-pwlflow.read(sys.argv[1])
+def reader(path):
+    if not path.endswith(".sol"):
+        return lambda: pwlflow.read(path)
+    network = pwlflow.read(path + ".npz")
+    return lambda: pwlflow.io_formats.read_claim(path, network)
+reader(sys.argv[1])()
+read = reader(sys.argv[2])
+open("/proc/self/clear_refs", "w").write("5")  # forgets the peak so far
 before, started = kibibytes("VmRSS:"), time.perf_counter()
-arcs = pwlflow.read(sys.argv[2]).num_arcs
+arcs = len(read().tail)
 print(time.perf_counter() - started, arcs, 1024 * (kibibytes("VmHWM:") - before))
 """
 
@@ -44,6 +51,11 @@ def piecewise(arcs: int) -> Any:
     return pwlflow.generate("piecewise", nodes=arcs // 4, arcs=arcs, segments=5, decimals=2)
 
 
+def solved(arcs: int) -> Any:
+    network = linear(arcs)  # without its supplies, so that the solve takes no time
+    return pwlflow.solve(pwlflow.Network.from_arrays(network.tail, network.head, cost=1))
+
+
 def multi(arcs: int) -> Any:
     network = linear(arcs)
     return pwlflow.MultiNetwork.from_demands(
@@ -57,14 +69,15 @@ def multi(arcs: int) -> Any:
     )
 
 
-# The extension, the network, and the share of --arcs that keeps a slow format's run short.
+# The extension, what is written, and the share of --arcs that keeps a slow format's run short.
 CASES: list[tuple[str, Callable[[int], Any], float]] = [
     ("min", linear, 1),
     ("min.gz", linear, 0.5),
     ("pwl", piecewise, 0.5),
     ("npz", linear, 1),
-    ("csv", linear, 0.25),
-    ("json", linear, 0.125),
+    ("csv", linear, 0.125),
+    ("json", linear, 0.1),
+    ("sol", solved, 0.5),
     ("multi", multi, 0.5),
     ("odlist", multi, 0.5),
     ("nod", multi, 0.5),
@@ -85,8 +98,10 @@ def race(*commands: list[str | Path], repeats: int) -> list[Reading]:
 
 def our_reader(make: Callable[[int], Any], arcs: int, path: Path) -> list[str | Path]:
     tiny = path.with_name(f"tiny-{path.name}")
-    pwlflow.write(make(400), tiny)
-    pwlflow.write(make(arcs), path)
+    for thing, target in ((make(400), tiny), (make(arcs), path)):
+        pwlflow.write(thing, target)
+        if isinstance(thing, pwlflow.Solution):
+            pwlflow.write(thing.network, f"{target}.npz")
     return [sys.executable, "-c", READER, tiny, path]
 
 

@@ -73,7 +73,9 @@ def _with_fitting_roles(source: Source, header: Header) -> Header:
         return has_arcs or role in ("supply", "demand")
 
     pairs = zip(header.roles, words, strict=True)
-    return replace(header, roles=[role if role and fits(role[0], word) else None for role, word in pairs])
+    return replace(
+        header, roles=[role if role and fits(role[0], word) else None for role, word in pairs]
+    )
 
 
 class _Table:
