@@ -82,7 +82,9 @@ class _Kind:
     """The type of some numbers, so that results can be given in it, as NetworkX's sums would be."""
 
     def __init__(self, values: list[Any]) -> None:
-        types = {type(value) for value in values if value != math.inf}
+        types = set(map(type, values))
+        if types - {int}:  # an infinite capacity is a float among any numbers
+            types = {type(value) for value in values if value != math.inf}
         self.type: type = int
         for candidate in (Decimal, Fraction, float, np.floating):
             if any(issubclass(each, candidate) for each in types):
@@ -100,6 +102,16 @@ class _Kind:
         if self.type in (int, float):
             return values
         return [self.type(value) / (10**places * self.denominator) for value in values]
+
+
+def _take_infinite(values: list[Any]) -> list[int]:
+    """Sets the infinite values to 0, and returns their places."""
+    if set(map(type, values)) <= {int}:
+        return []
+    places = [place for place, value in enumerate(values) if abs(value) == math.inf]
+    for place in places:
+        values[place] = 0
+    return places
 
 
 class _Problem:
@@ -124,9 +136,7 @@ class _Problem:
             supplies[listed.index[node]] = 0
         capacities, weights = listed.of_edges(capacity, math.inf), listed.of_edges(weight, 0)
         self._infinite = self._clear_infinities(supplies, capacities, weights)
-        self._negative = self._loops_last([arc for arc, x in enumerate(capacities) if x < 0])
-        for arc in self._negative:
-            capacities[arc] = 0
+        self._negative = self._clear_negative(capacities)
         self._amounts, self._weights = _Kind(supplies + capacities), _Kind(weights)
         self._network = Network.from_arrays(
             listed.tail,
@@ -138,21 +148,28 @@ class _Problem:
 
     def _clear_infinities(
         self, supplies: list[Any], capacities: list[Any], weights: list[Any]
-    ) -> list[str]:
-        """Sets infinite supplies and weights to 0, and returns a complaint about each."""
-        listed, complaints = self._listed, []
-        for node, supply in enumerate(supplies):
-            if abs(supply) == math.inf:
-                supplies[node] = 0
-                complaints.append(f"node {listed.nodes[node]!r} has infinite demand")
-        for arc in self._loops_last([arc for arc, x in enumerate(weights) if abs(x) == math.inf]):
-            weights[arc] = 0
-            if capacities[arc] != 0 or listed.tail[arc] == listed.head[arc]:
-                complaints.append(f"{listed.describe(arc)} has infinite weight")
-        return complaints
+    ) -> str | None:
+        """Sets infinite supplies and weights to 0, and returns the complaint about the first."""
+        listed = self._listed
+        nodes, arcs = _take_infinite(supplies), _take_infinite(weights)
+        if nodes:
+            return f"node {listed.nodes[nodes[0]]!r} has infinite demand"
+        if arcs := [arc for arc in arcs if capacities[arc] != 0 or self._is_loop(arc)]:
+            return f"{listed.describe(min(arcs, key=self._is_loop))} has infinite weight"
+        return None
 
-    def _loops_last(self, arcs: list[int]) -> list[int]:
-        return sorted(arcs, key=lambda arc: self._listed.tail[arc] == self._listed.head[arc])
+    def _clear_negative(self, capacities: list[Any]) -> str | None:
+        if min(capacities, default=0) >= 0:
+            return None
+        if not (arcs := [arc for arc, capacity in enumerate(capacities) if capacity < 0]):
+            return None  # a NaN, which the network refuses
+        for arc in arcs:
+            capacities[arc] = 0
+        return f"{self._listed.describe(min(arcs, key=self._is_loop))} has negative capacity"
+
+    def _is_loop(self, arc: int) -> bool:
+        """NetworkX complains of loops after all other edges."""
+        return bool(self._listed.tail[arc] == self._listed.head[arc])
 
     def demand_greatest_flow(self, source: Hashable, sink: Hashable) -> None:
         """Works in the network's units, so that rounded floats are not rounded a second time."""
@@ -172,12 +189,11 @@ class _Problem:
     def solve(self) -> Solution:
         networkx, scaled = self._networkx, self._network._scaled
         if self._infinite:
-            raise networkx.NetworkXError(self._infinite[0])
+            raise networkx.NetworkXError(self._infinite)
         if abs(exact_sum(scaled.supply)) > scaled.balance_tolerance:
             raise networkx.NetworkXUnfeasible("total node demand is not zero")
         if self._negative:
-            edge = self._listed.describe(self._negative[0])
-            raise networkx.NetworkXUnfeasible(f"{edge} has negative capacity")
+            raise networkx.NetworkXUnfeasible(self._negative)
         solution = solve(self._network)
         if solution.status is Status.INFEASIBLE:
             raise networkx.NetworkXUnfeasible("no flow satisfies all node demands")
@@ -197,11 +213,4 @@ class _Problem:
 
     def flow_dict(self, solution: Solution) -> _FlowDict:
         flows = self._amounts.restored(solution._flow_units, self._network._scaled.flow_places)
-        result: _FlowDict = {node: {} for node in self._listed.nodes}
-        if self._listed.graph.is_multigraph():
-            for (tail, head, key, _), flow in zip(self._listed.edges, flows, strict=True):
-                result[tail].setdefault(head, {})[key] = flow
-        else:
-            for (tail, head, _), flow in zip(self._listed.edges, flows, strict=True):
-                result[tail][head] = flow
-        return result
+        return self._listed.nested(flows)

@@ -1,8 +1,8 @@
 """NetworkX graphs, with its attributes `demand`, `capacity` and `weight`."""
 
 import math
-from collections.abc import Hashable
-from itertools import pairwise
+from collections.abc import Hashable, Iterable
+from itertools import chain, islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -16,32 +16,54 @@ from pwlflow.interop.common import (
 )
 from pwlflow.model.errors import ArcError, InputError
 from pwlflow.model.network import Network
-from pwlflow.model.numbers import Integers, to_array
+from pwlflow.model.numbers import Indices, Integers, to_array
 from pwlflow.model.solution import Solution
 
 
 class EdgeList:
-    """A directed graph's nodes and edges, in the order in which it lists them."""
+    """A directed graph's nodes and edges, in the order in which it lists them.
+
+    It walks the adjacency dicts directly: a tuple for each edge would cost more than most solves.
+    """
 
     def __init__(self, graph: Any) -> None:
-        keys = {"keys": True} if graph.is_multigraph() else {}
-        self.graph = graph
+        self._graph = graph
         self.nodes: list[Hashable] = list(graph)
         self.index = {node: index for index, node in enumerate(self.nodes)}
-        self.edges: list[tuple[Any, ...]] = list(graph.edges(data=True, **keys))
-        self.tail = [self.index[edge[0]] for edge in self.edges]
-        self.head = [self.index[edge[1]] for edge in self.edges]
+        self._successors = dict(graph.adjacency())
+        rows = self._successors.values()
+        self.tail = np.repeat(self._indices(self._successors), list(map(len, rows)))
+        self.head = self._indices(chain.from_iterable(rows))
+        self._attributes = list(chain.from_iterable(row.values() for row in rows))
+        if graph.is_multigraph():
+            by_key = self._attributes
+            counts = list(map(len, by_key))
+            self.tail, self.head = np.repeat(self.tail, counts), np.repeat(self.head, counts)
+            self._attributes = [data for parallel in by_key for data in parallel.values()]
+
+    def _indices(self, nodes: Iterable[Hashable]) -> Indices:
+        return np.fromiter(map(self.index.__getitem__, nodes), np.int32)
 
     def supplies(self, demand: Hashable) -> list[Any]:
-        demands = (data.get(demand, 0) for _, data in self.graph.nodes(data=True))
+        demands = (data.get(demand, 0) for _, data in self._graph.nodes(data=True))
         # NumPy's own integers can wrap round when negated.
         return [-int(amount) if isinstance(amount, np.integer) else -amount for amount in demands]
 
     def of_edges(self, attribute: Hashable, default: Any) -> list[Any]:
-        return [edge[-1].get(attribute, default) for edge in self.edges]
+        return [data.get(attribute, default) for data in self._attributes]
+
+    def nested(self, values: Iterable[Any]) -> dict[Any, dict[Any, Any]]:
+        """A value for each edge, as ``result[u][v]``, or ``result[u][v][key]`` in a multigraph."""
+        take = iter(values).__next__
+        if not self._graph.is_multigraph():
+            return {tail: {head: take() for head in row} for tail, row in self._successors.items()}
+        return {
+            tail: {head: {key: take() for key in keys} for head, keys in row.items()}
+            for tail, row in self._successors.items()
+        }
 
     def describe(self, arc: int) -> str:
-        return f"edge {self.edges[arc][:-1]!r}"
+        return f"edge {next(islice(self._graph.edges, arc, None))!r}"
 
 
 def from_networkx(

@@ -69,8 +69,10 @@ def _by_distances(linked: Mask) -> Points:
         apart = points[:, None] - points
         points = inverse @ (weight * hops * apart / abs(apart).clip(1e-9)).sum(axis=1)
     gaps = abs(points[:, None] - points)[hops > 0]
-    points *= np.clip(_ROW_GAP / max(gaps.min(), 1e-9), _ARC_LENGTH, 2 * _ARC_LENGTH)
-    return points
+    spread: Points = points * np.clip(
+        _ROW_GAP / gaps.min().clip(1e-9), _ARC_LENGTH, 2 * _ARC_LENGTH
+    )
+    return spread
 
 
 def _sources_left(points: Points, supply: Floats) -> Points:
