@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,12 @@ from pwlflow.model.numbers import Decimals, Indices, Mask, exact_sum, holding, m
 from pwlflow.model.scaled import ScaledNetwork, assemble
 
 _FEW = 4  # edits that are worth checking on their own in a network of any size
+# Cached properties of a network, which cost a pass over it, and the fields that they read.
+_SUMMARIES = {
+    "largest_slope": ["slope"],
+    "largest_bound": ["lower", "end"],
+    "total_extent": ["lower", "end"],
+}
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ def _finder(network: ScaledNetwork, name: str) -> Callable[[Any], int]:
 
 
 def _index(key: Any, count: int, kind: str, name: str) -> int:
-    if not isinstance(key, Integral) or isinstance(key, bool) or not 0 <= int(key) < count:
+    if not (type(key) is int or isinstance(key, np.integer)) or not 0 <= key < count:
         raise InputError(f"{name}: {kind} {key!r} is not an index from 0 to {count - 1}")
     return int(key)
 
@@ -142,7 +147,11 @@ def _apply_locally(network: ScaledNetwork, edits: dict[str, _Edit]) -> ScaledNet
         if not np.array_equal(getattr(part, field), old[field]):
             new[field] = getattr(network, field).copy()
             new[field][where] = getattr(part, field)
-    return replace(network, **new)
+    changed = replace(network, **new)
+    for summary, fields in _SUMMARIES.items():
+        if summary in vars(network) and new.keys().isdisjoint(fields):
+            vars(changed)[summary] = vars(network)[summary]
+    return changed
 
 
 def _representation(network: ScaledNetwork) -> tuple[object, ...]:
