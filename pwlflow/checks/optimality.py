@@ -98,14 +98,14 @@ def segment_at(
     """An index to the segments just above, or just below, the flows of `arcs`, by bisection."""
     if network.is_linear:
         return arcs
-    low = network.offset[:-1][arcs].astype(np.intp)
-    high = network.offset[1:][arcs].astype(np.intp) - 1
-    for _ in range(int((high - low).max(initial=0)).bit_length()):
-        middle = (low + high) >> 1
-        end = network.end.take(middle)
-        passed = ((end <= flow) if above else (end < flow)) & (middle < high)
-        low, high = np.where(passed, middle + 1, low), np.where(passed, high, middle)
-    return low
+    found = network.offset[:-1][arcs].astype(np.intp)
+    last = network.offset[1:][arcs].astype(np.intp) - 1
+    last_breakpoint, is_passed = last - 1, np.less_equal if above else np.less
+    # Arithmetic in place of `where`, whose branches would be mispredicted half the time.
+    for bit in reversed(range(int((last - found).max(initial=0)).bit_length())):
+        end = network.end.take(np.minimum(found + (2**bit - 1), last_breakpoint))
+        found += is_passed(end, flow) * 2**bit
+    return np.minimum(found, last)
 
 
 def _moments_before(network: ScaledNetwork, stop: NDArray[Any]) -> int:

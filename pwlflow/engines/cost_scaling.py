@@ -8,7 +8,7 @@ from dataclasses import replace
 from pwlflow.engines.residual import Ending, run_kernel
 from pwlflow.engines.simplex import optimise
 from pwlflow.kernels import _residual
-from pwlflow.model.answer import Answer
+from pwlflow.model.answer import Answer, Start
 from pwlflow.model.run import Run
 from pwlflow.model.scaled import ScaledNetwork
 from pwlflow.model.status import Status
@@ -17,8 +17,12 @@ _NAME = "cost-scaling"
 
 
 def solve(network: ScaledNetwork, run: Run) -> Answer:
+    return solve_from(network, run, None)
+
+
+def solve_from(network: ScaledNetwork, run: Run, start: Start | None) -> Answer:
     cost_bits = network.largest_slope.bit_length()
-    ending, relabels, reached = run_kernel(_residual.cost_scaling, cost_bits, network, run)
+    ending, relabels, reached = run_kernel(_residual.cost_scaling, cost_bits, network, run, start)
     if ending is Ending.STOPPED:
         return Answer(Status.LIMIT, _NAME, relabels)
     answer = optimise(network, run, reached)

@@ -33,10 +33,10 @@ def solve(network: ScaledNetwork, run: Run) -> Answer:
 
 
 def search(
-    network: ScaledNetwork, run: Run, start: Start | None = None, budget: int = -1
+    network: ScaledNetwork, run: Run, start: Start | None = None, patience: int = 0
 ) -> Progress:
-    """Runs at most `budget` phases, if that is not negative, on a problem that is bounded."""
-    return run_kernel(_residual.shortest_paths, budget, network, run, start)
+    """For a problem that cannot be unbounded. With some `patience`, slow progress ends it."""
+    return run_kernel(_residual.shortest_paths, patience, network, run, start)
 
 
 def to_answer(network: ScaledNetwork, progress: Progress) -> Answer:

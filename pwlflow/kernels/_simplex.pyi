@@ -1,5 +1,8 @@
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pwlflow.engines.simplex.core import Task
 from pwlflow.kernels.arrays import PackedNetwork, Widths
 from pwlflow.model.numbers import Indices
@@ -7,5 +10,7 @@ from pwlflow.model.numbers import Indices
 def solve(task: Task, /) -> dict[str, Any]:
     """The fields of `Result` in simplex/solve.hpp."""
 
-def paths_to_demands(network: PackedNetwork, widths: Widths, /) -> Indices:
-    """The arcs of a forest of cheapest paths to the nodes with a demand."""
+def paths_to_demands(
+    network: PackedNetwork, widths: Widths, least_capacity: NDArray[np.int64], /
+) -> Indices:
+    """The arcs of a forest of cheapest paths to the demands. The capacity is one packed number."""

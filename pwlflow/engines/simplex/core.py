@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pwlflow.engines.cuts import blocked_nodes
+from pwlflow.engines.simplex.cold_start import first_tree
 from pwlflow.kernels import _simplex
 from pwlflow.kernels.arrays import (
     FLOW_HEADROOM,
@@ -125,7 +126,7 @@ def _prepare(
 
     packed = pack_network(network, widths)
     if start is None:
-        tree_arcs = _simplex.paths_to_demands(packed, widths)
+        tree_arcs = first_tree(network, packed, widths)
     elif start.tree_arcs is None:
         tree_arcs = np.zeros(0, np.int32)
     else:

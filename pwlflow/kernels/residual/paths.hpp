@@ -7,6 +7,7 @@
 // other way, so that far more paths are found than by searching one way only.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <ranges>
 #include <vector>
@@ -23,12 +24,13 @@ class ShortestPaths {
   using Flow = typename Graph::Flow;
   using Sum = typename Graph::Sum;
 
-  // Gives up after `budget` phases.
-  ShortestPaths(Graph& graph, Buffer<Sum>& height, Poll& poll, std::int64_t budget)
+  // With a `patience` above 0, gives up once more than that over k of the excess is left after k
+  // phases.
+  ShortestPaths(Graph& graph, Buffer<Sum>& height, Poll& poll, std::int64_t patience)
       : graph_(graph),
         height_(height),
         poll_(poll),
-        budget_(budget),
+        patience_(patience),
         label_(graph.num_nodes(), kInfinite<Sum>),
         way_(graph.num_nodes()),
         is_waiting_(graph.num_nodes(), false) {}
@@ -38,8 +40,8 @@ class ShortestPaths {
     for (Index node = 0; node < graph_.num_nodes(); ++node) {
       if (graph_.excess[node] != 0) unbalanced_.push_back(node);
     }
-    for (; !unbalanced_.empty(); ++phases_) {
-      if (phases_ == budget_) return Ending::kUnfinished;
+    for (const double at_first = imbalance(); !unbalanced_.empty(); ++phases_) {
+      if (patience_ > 0 && imbalance() * phases_ > at_first * patience_) return Ending::kUnfinished;
       const auto ending = phases_ % 2 == 0 ? phase<+1>() : phase<-1>();
       if (ending) return *ending;
     }
@@ -52,6 +54,12 @@ class ShortestPaths {
   struct Way {
     Index parent, edge;  // the edge is the parent's
   };
+
+  double imbalance() const {
+    double total = 0;
+    for (const Index node : unbalanced_) total += std::abs(double(graph_.excess[node]));
+    return total;
+  }
 
   // `kSign` is that of the roots' excess. The nodes of the other sign are the targets.
   template <int kSign>
@@ -130,7 +138,7 @@ class ShortestPaths {
   Graph& graph_;
   Buffer<Sum>& height_;
   Poll& poll_;
-  std::int64_t budget_, phases_ = 0;
+  std::int64_t patience_, phases_ = 0;
   Buffer<Sum> label_;
   Buffer<Way> way_;
   Buffer<std::uint8_t> is_waiting_;  // settled, and its imbalance not yet moved

@@ -11,13 +11,14 @@ NB_MODULE(_simplex, module) {
       return run_task<Flow, Cost>(task, [](auto& basis, auto&) { return BlockRule(basis); });
     });
   });
-  module.def("paths_to_demands", [](nb::handle packed, nb::handle widths) {
-    return to_numpy(with_widths(widths, [&]<class Flow, class Cost>() {
-      const auto network = view_network<Stored<Cost>>(packed);
-      const nb::gil_scoped_release release;
-      return paths_to_demands<Flow, Cost>(network);
-    }));
-  });
+  module.def("paths_to_demands",
+             [](nb::handle packed, nb::handle widths, Input<std::int64_t> width) {
+               return to_numpy(with_widths(widths, [&]<class Flow, class Cost>() {
+                 const auto network = view_network<Stored<Cost>>(packed);
+                 const nb::gil_scoped_release release;
+                 return paths_to_demands<Flow, Cost>(network, view_packed<Stored<Cost>>(width)[0]);
+               }));
+             });
 }
 
 }  // namespace pwlflow::simplex

@@ -9,10 +9,10 @@
 
 namespace pwlflow::simplex {
 
-// Dijkstra's method over the arcs that can take `width`; returns each node's way out. This is only
-// a guess, so negative costs may count as 0.
+// Dijkstra's method over the arcs that can take `width`. The tree is only a guess,
+// so negative costs may count as 0.
 template <class Flow, class Cost>
-std::vector<Index> ways_to_demands(const NetworkView<Stored<Cost>>& network, Stored<Cost> width) {
+std::vector<Index> paths_to_demands(const NetworkView<Stored<Cost>>& network, Stored<Cost> width) {
   struct Incoming {
     Index arc, tail;
     Cost cost;
@@ -38,23 +38,6 @@ std::vector<Index> ways_to_demands(const NetworkView<Stored<Cost>>& network, Sto
       if (cost >= distance[tail] - reached) continue;
       heap.push(distance[tail] = reached + cost, tail);
       way_out[tail] = arc;
-    }
-  }
-  return way_out;
-}
-
-// Prefers arcs wide enough for any one supply. If those serve every source, the simplex starts
-// nearly feasible, and is spared filling the narrow arcs first without regard to their cost.
-template <class Flow, class Cost>
-std::vector<Index> paths_to_demands(const NetworkView<Stored<Cost>>& network) {
-  const auto& supply = network.supply;
-  // A tree pays by linking up the nodes that flow merely passes through.
-  if (2 * std::ranges::count(supply, 0) <= network.num_nodes()) return {};
-  auto way_out = ways_to_demands<Flow, Cost>(network, std::ranges::max(supply));
-  for (Index node = 0; node < network.num_nodes(); ++node) {
-    if (supply[node] > 0 && way_out[node] == kNone) {
-      way_out = ways_to_demands<Flow, Cost>(network, 1);
-      break;
     }
   }
   std::erase(way_out, kNone);

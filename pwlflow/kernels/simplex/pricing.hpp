@@ -32,9 +32,10 @@ template <class Cost>
     best = std::max(best, gain[i]);
   }
   if (best == 0) return {};
-  Index winner = kStripLength;
-  for (Index i = 0; i < count; ++i) winner = std::min(winner, gain[i] == best ? i : kStripLength);
-  return {best, first + winner};
+  Cost from_end = 0;
+  for (Index i = 0; i < count; ++i)
+    from_end = std::max<Cost>(from_end, (gain[i] == best) * (count - i));
+  return {best, first + count - Index(from_end)};
 }
 
 template <class Cost>

@@ -1,0 +1,32 @@
+"""The simplex's first tree, when it is given no start."""
+
+import numpy as np
+
+from pwlflow.kernels import _graph, _simplex
+from pwlflow.kernels.arrays import PackedNetwork, Widths, pack
+from pwlflow.model.numbers import Indices, exact_sum
+from pwlflow.model.scaled import ScaledNetwork
+
+
+def first_tree(network: ScaledNetwork, packed: PackedNetwork, widths: Widths) -> Indices:
+    """Cheapest paths to the demands, which pay where most nodes merely pass flow on."""
+    if 2 * np.count_nonzero(network.supply) >= network.num_nodes:
+        return np.zeros(0, np.int32)
+    least_capacity = network.supply.max() if has_trunk_routes(network) else 1
+    return _simplex.paths_to_demands(packed, widths, pack(np.array([least_capacity]), widths))
+
+
+def has_trunk_routes(network: ScaledNetwork) -> bool:
+    """Whether arcs that are cheap, and wide enough for any supply, serve every source.
+
+    A tree of those is nearly feasible, and spares the simplex from first filling the narrow arcs
+    without regard to their cost.
+    """
+    wide = np.flatnonzero(network.no_upper | (network.upper >= network.supply.max(initial=0)))
+    if not 0 < len(wide) < network.num_arcs:
+        return False
+    cost = network.slope if network.is_linear else network.slope[network.offset[:-1]]
+    if exact_sum(cost[wide]) * network.num_arcs > exact_sum(cost) * len(wide):
+        return False
+    served = _graph.reach(network.head[wide], network.tail[wide], network.supply < 0)
+    return bool(served[network.supply > 0].all())
