@@ -74,7 +74,7 @@ class ShortestPaths {
       if (graph_.excess[node] != 0) unbalanced_.push_back(node);
     }
     climbed_ += radius_;
-    return climbed_ > kFar<Sum> / 4 ? std::optional(Ending::kOverflow) : std::nullopt;
+    return std::nullopt;
   }
 
   // Dijkstra's method, until all roots and targets are settled. Labels leave the heights out, so
@@ -92,6 +92,7 @@ class ShortestPaths {
       const Sum label = label_[node];
       if (distance != label + kSign * height_[node]) continue;
       if (const Index next = heap_.peek(); next != kNone) graph_.prefetch_edges_of(next);
+      if (climbed_ + distance > kFar<Sum> / 4) return Ending::kOverflow;
       radius_ = distance;
       settled_.push_back(node);
       is_waiting_[node] = true;
@@ -144,7 +145,8 @@ class ShortestPaths {
   Buffer<std::uint8_t> is_waiting_;  // settled, and its imbalance not yet moved
   RadixHeap<Sum> heap_;
   std::vector<Index> unbalanced_, labelled_, settled_;
-  Sum radius_ = 0, climbed_ = 0;
+  Sum radius_ = 0;
+  Sum climbed_ = 0;  // no height has moved further
 };
 
 }  // namespace pwlflow::residual
