@@ -69,17 +69,14 @@ def _by_distances(linked: Mask) -> Points:
         apart = points[:, None] - points
         points = inverse @ (weight * hops * apart / abs(apart).clip(1e-9)).sum(axis=1)
     gaps = abs(points[:, None] - points)[hops > 0]
-    spread: Points = points * np.clip(
-        _ROW_GAP / gaps.min().clip(1e-9), _ARC_LENGTH, 2 * _ARC_LENGTH
-    )
-    return spread
+    return points * float(np.clip(_ROW_GAP / max(gaps.min(), 1e-9), _ARC_LENGTH, 2 * _ARC_LENGTH))
 
 
 def _sources_left(points: Points, supply: Floats) -> Points:
     """Turns the longest extent level, with the sources on the left."""
-    points = points - points.mean()
-    points = points * np.exp(-0.5j * np.angle((points**2).sum()))
-    return -points if np.sign(supply) @ points.real > 0 else points
+    centred = points - points.mean()
+    level: Points = centred * np.exp(-0.5j * np.angle((centred**2).sum()))
+    return -level if np.sign(supply) @ level.real > 0 else level
 
 
 def route_arcs(points: Points, tail: Indices, head: Indices) -> list[Points]:
