@@ -97,7 +97,9 @@ def read(source: Source, lenient: bool = False) -> Network:
         ends = f"{tail[error.arc] + first} -> {head[error.arc] + first}"
         raise on_arc(f"arc {ends}: {error.cause}", error.arc) from error
     terminals = (int(listed[0]), int(listed[1])) if problem.kind == "max" else None
-    return Network._wrap(scaled, Labels(first, _names(source, names, first, num_nodes)), terminals)
+    return Network._wrap(
+        scaled, Labels(first, given_names(source, names, first, num_nodes)), terminals
+    )
 
 
 def split_words(line: str) -> list[str]:
@@ -261,7 +263,9 @@ def _require_two_sides(supply: Decimals, tail: Indices, head: Indices) -> None:
         raise ArcError(int(wrong.argmax()), cause)
 
 
-def _names(source: Source, names: dict[int, str], first: int, count: int) -> tuple[str, ...] | None:
+def given_names(
+    source: Source, names: dict[int, str], first: int, count: int
+) -> tuple[str, ...] | None:
     """The names that `c name` lines give, if they give each node its own."""
     if not names:
         return None

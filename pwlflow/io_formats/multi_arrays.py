@@ -111,14 +111,16 @@ def from_document(document: Mapping[str, Any]) -> MultiNetwork:
         bundle=members.indices("bundle", arcs, np.arange(arcs)),
         supplies=Supplies(*summed(commodity, node, amount)),
         terms=Terms(owner, arc, cost, limit),
-        labels=Labels(names=_names(document["names"], nodes) if "names" in document else None),
+        labels=Labels(
+            names=stored_names(document["names"], nodes) if "names" in document else None
+        ),
     )
     return MultiNetwork._wrap(data)
 
 
-def _names(listed: Any, count: int) -> tuple[Hashable, ...]:
+def stored_names(listed: Any, count: int) -> tuple[Hashable, ...]:
     if isinstance(listed, np.ndarray):
-        return npz._names(listed, count)
+        return npz.stored_names(listed, count)
     names = list(map(documents.node_name, listed)) if isinstance(listed, list) else [None]
     if len(names) != count or None in names:
         raise InputError("'names' must be a JSON list with one name a node")

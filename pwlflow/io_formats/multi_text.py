@@ -5,7 +5,7 @@ from typing import IO
 
 import numpy as np
 
-from pwlflow.io_formats.dimacs import _names as read_names
+from pwlflow.io_formats.dimacs import given_names as read_names
 from pwlflow.io_formats.dimacs import split_words
 from pwlflow.io_formats.dimacs_writing import write_names
 from pwlflow.io_formats.files import Source

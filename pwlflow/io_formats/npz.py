@@ -90,7 +90,7 @@ def read(source: Source) -> "Network | MultiNetwork":
         slope=Decimals(arrays.units("slope"), cost_places),
         offset=offset,
     )
-    names = _names(arrays["names"], scaled.num_nodes) if "names" in arrays else None
+    names = stored_names(arrays["names"], scaled.num_nodes) if "names" in arrays else None
     network = Network._wrap(scaled, Labels(arrays.number("first_node", 1), names))
     if "terminals" in arrays:
         network = with_terminals(network, *arrays.indices("terminals", 2).tolist())
@@ -134,7 +134,7 @@ class _Arrays(dict[str, NDArray[Any]]):
         return int(value)
 
 
-def _names(text: NDArray[Any], count: int) -> tuple[Any, ...]:
+def stored_names(text: NDArray[Any], count: int) -> tuple[Any, ...]:
     try:
         listed = json_document.parse(text.tobytes())
     except (json.JSONDecodeError, UnicodeDecodeError):
