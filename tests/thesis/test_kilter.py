@@ -46,6 +46,11 @@ def test_an_endless_cycle_is_not_hidden_by_a_narrow_bridge():
     assert (solution.status, solution.iterations) == ("unbounded", 1)
 
 
+@pytest.mark.parametrize("pairs", [[(2, -4), (math.inf, 0)], [(-2, 0), (0, 4)]])
+def test_a_cycle_that_saves_only_at_first_is_not_unbounded(pairs):
+    assert solve(Network.from_arcs([(0, 0, pairs, -math.inf)]), "kilter").objective == -8
+
+
 def test_numbers_past_128_bits_are_refused():
     network = Network.from_arrays(range(99), range(1, 100), cost=10**36)
     with pytest.raises(InputError, match="past the limit of 128"):

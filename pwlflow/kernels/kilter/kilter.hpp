@@ -113,16 +113,16 @@ class OutOfKilter {
     unit_cost_[2 * Move(arc) + 1] = is_empty ? kEndless : -slopes(arc)[below - breaks.begin()];
   }
 
-  // How far a move that costs no more than the prices allow can go before it does.
-  Wide room(Move move) const {
+  // How far a move can go while each unit costs no more than `allowed`, as its first one does.
+  Wide room(Move move, Wide allowed) const {
     const Index arc = move / 2;
     const auto own = slopes(arc);
     if (move % 2 == 0) {
-      const auto filled = std::ranges::upper_bound(own, rise(move));
+      const auto filled = std::ranges::upper_bound(own, allowed);
       if (filled == own.end() && net_.no_upper[arc]) return kEndless;
       return ends(arc)[filled - own.begin() - 1] - flow[arc];
     }
-    const auto kept = std::ranges::lower_bound(own, -rise(move)) - own.begin();
+    const auto kept = std::ranges::lower_bound(own, -allowed) - own.begin();
     if (kept > 0) return flow[arc] - ends(arc)[kept - 1];
     return net_.no_lower[arc] ? kEndless : flow[arc] - net_.lower[arc];
   }
@@ -147,8 +147,9 @@ class OutOfKilter {
     lower_prices(found == kNone ? gap : label_[found].distance);
     if (found == kNone) return true;
     trace_back(found, target(move));
+    // The move stops once it saves nothing more, so only a cycle that saves can be endless.
+    const Wide amount = std::min(room_on_path(), room(move, rise(move) - 1));
     path.push_back(move);
-    const Wide amount = room_on_path();
     if (amount != kEndless) send(amount);
     return amount != kEndless;
   }
@@ -202,7 +203,7 @@ class OutOfKilter {
 
   Wide room_on_path() const {
     Wide least = kEndless;
-    for (const Move move : path) least = std::min(least, room(move));
+    for (const Move move : path) least = std::min(least, room(move, rise(move)));
     return least;
   }
 
