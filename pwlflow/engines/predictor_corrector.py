@@ -11,6 +11,7 @@ Direction = TypeVar("Direction")
 
 _PLAIN_CENTRING = 0.1
 _SHORTEST_SHARE, _LONGEST_SHARE = 0.9, 0.9995  # of the way to the boundary
+_LONGEST_OVERSHOOT = 0.95  # of a full step
 
 
 class Lengths(NamedTuple):
@@ -42,8 +43,12 @@ class Iterate(Protocol[Direction]):
     def move(self, direction: Direction, lengths: Lengths) -> None: ...
 
 
-def mehrotra_step(point: Iterate[Direction]) -> Lengths:
-    """Moves the point, and returns the lengths of its step."""
+def mehrotra_step(point: Iterate[Direction], overshoot: float = 1.0) -> Lengths:
+    """Moves the point, and returns the lengths of its step.
+
+    A few variables often cut the step short for all. If the point's `move` can hold those back,
+    the step may be up to `overshoot` times as long as the boundary allows.
+    """
     point.factor()
     predictor = point.direction(0.0, None)
     reached = point.mu_after(predictor, _shortened(point.boundary(predictor), 1.0))
@@ -51,17 +56,17 @@ def mehrotra_step(point: Iterate[Direction]) -> Lengths:
     corrector = point.direction(remaining**3 * point.mu, predictor)
     # A predictor that gets far shows a well-centred point, which can go close to the boundary.
     share = min(_LONGEST_SHARE, max(_SHORTEST_SHARE, 1 - remaining))
-    return _advance(point, corrector, share)
+    safe = _shortened(point.boundary(corrector), share)
+    lengths = Lengths(*(max(each, min(_LONGEST_OVERSHOOT, overshoot * each)) for each in safe))
+    point.move(corrector, lengths)
+    return lengths
 
 
 def plain_step(point: Iterate[Direction]) -> Lengths:
     """One direction an iteration, towards a fixed share of the present products."""
     point.factor()
-    return _advance(point, point.direction(_PLAIN_CENTRING * point.mu, None), _SHORTEST_SHARE)
-
-
-def _advance(point: Iterate[Direction], direction: Direction, share: float) -> Lengths:
-    lengths = _shortened(point.boundary(direction), share)
+    direction = point.direction(_PLAIN_CENTRING * point.mu, None)
+    lengths = _shortened(point.boundary(direction), _SHORTEST_SHARE)
     point.move(direction, lengths)
     return lengths
 

@@ -1,0 +1,105 @@
+"""A network's cost curves in floating point, cut off at a box that holds an optimum."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pwlflow.kernels import _laplacian, _segments
+from pwlflow.kernels.arrays import vertex_flow_bound
+from pwlflow.model.numbers import Floats, Indices
+from pwlflow.model.scaled import ScaledNetwork
+
+
+class CostedFlow(NamedTuple):
+    flow: Floats
+    segment: Indices
+    cost: float
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Everything is in the network's units, so no segment of any width is narrower than 1."""
+
+    tail: Indices
+    head: Indices
+    supply: Floats
+    offset: Indices
+    end: NDArray[Any]  # int64 like `slope`, or both float64
+    slope: NDArray[Any]
+    low: Floats
+    high: Floats
+    endless: float = np.inf  # an optimal flow beyond this shows that the cost has no lower bound
+
+    def rises(self, price: Floats) -> Floats:
+        return _laplacian.rises(self.tail, self.head, price)
+
+    def unsent(self, flow: Floats) -> Floats:
+        return self.supply - _laplacian.outflows(len(self.supply), self.tail, self.head, flow)
+
+    def segment_at(self, flow: Floats) -> Indices:
+        """The segment that more flow would enter, or the arc's last."""
+        return _segments.search(self.offset, self.end, flow, True)
+
+    def first_dearer(self, slope: Floats) -> Indices:
+        """The first segment with a higher slope, or one past the arc's last."""
+        return _segments.search(self.offset, self.slope, slope, False)
+
+    def edge(self, segment: Indices) -> Floats:
+        """Where one segment of each arc begins; for one past the last, where that ends."""
+        return _segments.edges(self, segment)
+
+    def costed(self, flow: Floats, near: CostedFlow | None = None) -> CostedFlow:
+        """Finds the cost by walking from a flow `near` this one, or else from no flow."""
+        if near is None:
+            zeros = np.zeros_like(flow)
+            near = CostedFlow(zeros, self.segment_at(zeros), 0.0)
+        segment = self.segment_at(flow)
+        rest = _segments.cost_between(self, near.flow, near.segment, flow, segment)
+        return CostedFlow(flow, segment, near.cost + rest)
+
+    def forgone(self, price: Floats, held: CostedFlow) -> float:
+        """What the arcs would gain by following the prices."""
+        rise = self.rises(price)
+        best = self.costed(self.edge(self.first_dearer(rise)), held)
+        return float((rise * (best.flow - held.flow)).sum()) - (best.cost - held.cost)
+
+    def blocks(self, price: Floats) -> bool:
+        """Whether the prices show that no flow in the box is feasible, by Farkas's lemma."""
+        rise = self.rises(price)
+        carried = np.maximum(rise * self.low, rise * self.high)
+        wanted = -price * self.supply
+        rounding = 1e-9 * (abs(carried).sum() + abs(wanted).sum())
+        return bool(wanted.sum() - carried.sum() > rounding)
+
+
+def boxed_curves(network: ScaledNetwork) -> Curves:
+    """The box lies so far out that it changes neither the optimum nor the optimal prices.
+
+    With every arc at its own cheapest flow, no cycle gains. So an optimum differs from those flows
+    by paths alone, which carry no more than the supply left unsent. If some arc has no cheapest
+    flow, the box holds every vertex instead.
+    """
+    wide = object in (network.end.dtype, network.slope.dtype)
+    curves = Curves(
+        network.tail,
+        network.head,
+        network.supply.astype(np.float64),
+        network.offset,
+        *(each.astype(np.float64) if wide else each for each in (network.end, network.slope)),
+        low=np.where(network.no_lower, -np.inf, network.lower.astype(np.float64)),
+        high=np.where(network.no_upper, np.inf, network.upper.astype(np.float64)),
+    )
+    zeros = np.zeros(network.num_arcs)
+    cheapest = zeros.clip(*(curves.edge(curves.first_dearer(zeros + at)) for at in (-0.5, 0.5)))
+    if np.isfinite(cheapest).all():
+        rounding = 1e-6 * abs(cheapest).max(initial=0)
+        middle, radius = cheapest, float(abs(curves.unsent(cheapest)).sum() + rounding + 1)
+    else:
+        middle, radius = zeros, 2.0 * vertex_flow_bound(network) + 1
+        curves = replace(curves, endless=0.75 * radius)
+    low, high = np.maximum(curves.low, middle - radius), np.minimum(curves.high, middle + radius)
+    loops = np.flatnonzero(network.tail == network.head)
+    low[loops] = high[loops] = cheapest[loops].clip(low[loops], high[loops])
+    return replace(curves, low=low, high=high)

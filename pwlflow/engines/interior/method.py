@@ -1,0 +1,162 @@
+"""The loop of the interior point: step, narrow the working set, and decide when to stop."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pwlflow.checks.interior import TOLERANCE
+from pwlflow.engines.interior.curves import Curves
+from pwlflow.engines.interior.history import History, Progress
+from pwlflow.engines.interior.laplacian import Breakdown, LinearSolver, OutOfTime, Tolerance
+from pwlflow.engines.interior.narrowing import Narrower
+from pwlflow.engines.interior.pieces import T
+from pwlflow.engines.interior.point import Point
+from pwlflow.engines.interior.start import starting_point
+from pwlflow.engines.predictor_corrector import mehrotra_step, plain_step
+
+STEPS = ("mehrotra", "plain")
+
+_OVERSHOOT = T("LX", 10.0)
+_ACCURACY = T("A", 0.01)  # the error allowed in a direction, as a share of a typical slack
+_PATIENCE_WITH_OVERSHOOT, _PATIENCE = 4, 30  # iterations in which no error halves
+_LEAST_GOAL = 1e-16
+_EARLY_GAP = T("EG", 1e-2)
+_EARLY_SIZE = 2000  # in pieces; a smaller problem converges in no time
+
+
+class NoOptimum(Exception):
+    """The iterates show that there is no optimum. The message says how."""
+
+
+@dataclass
+class Method:
+    curves: Curves
+    solver: LinearSolver
+    history: History
+    step: str
+    # Judges a point that has converged, against the whole network. With none, a point need only
+    # be good enough for crossover.
+    accept: Callable[[Point], bool] | None
+
+    def converge(self) -> Point:
+        """Raises `NoOptimum`, `OutOfTime` or `Breakdown` if it cannot."""
+        try:
+            return self._attempt(bold=True)
+        except Breakdown as cause:
+            self.history.say(f"starting again, with every segment and shorter steps: {cause}")
+        return self._attempt(bold=False)
+
+    def _attempt(self, bold: bool) -> Point:
+        point = starting_point(self.curves, self.solver, merging=bold)
+        narrower, watch = Narrower(self.curves, point), _Watch(self.curves, point)
+        goal, overshoot = TOLERANCE, _OVERSHOOT if bold else 1.0
+        while True:
+            progress = watch.measure(point)
+            self.history.add(progress, self.solver.steps, len(point.pieces.arc))
+            if self.history.should_stop():
+                raise OutOfTime
+            self._require_hope(point, progress)
+            if (earlier := narrower.retreat(point, progress)) is not None:
+                self.history.say("going back to the last point that had every arc")
+                point, watch = earlier, _Watch(self.curves, earlier)
+                progress = watch.measure(point)
+            strays = narrower.strays(point)
+            if self.accept is None and _is_ripe(point, progress, strays):
+                return point
+            if progress.gap <= goal and progress.error <= TOLERANCE and not strays:
+                if self._is_accepted(point):
+                    return point
+                goal = progress.gap / 10
+            if goal < _LEAST_GOAL or watch.idle > (12 if bold else _PATIENCE) or not len(point.pieces.arc):
+                raise Breakdown("it stopped making progress")
+            if watch.idle > _PATIENCE_WITH_OVERSHOOT or progress.gap < T('OG', 1e-4):
+                overshoot = 1.0
+            if bold and (strays or narrower.is_due(point, progress.gap)):
+                point = narrower.narrowed(point, progress, strays)
+            self._step(point, progress, watch, goal, overshoot)
+
+    def _require_hope(self, point: Point, progress: Progress) -> None:
+        if not len(point.pieces.arc) and progress.primal_residual > TOLERANCE:
+            raise NoOptimum("the bounds fix a flow that is not feasible")
+        if progress.dual > progress.primal and self.curves.blocks(point.price):
+            raise NoOptimum("the prices show that no flow is feasible")
+
+    def _is_accepted(self, point: Point) -> bool:
+        if self.accept is None or self.accept(point):
+            return True
+        if abs(point.flow()).max(initial=0) > self.curves.endless:
+            raise NoOptimum("the flow grows without bound")
+        return False
+
+    def _step(
+        self, point: Point, progress: Progress, watch: "_Watch", goal: float, overshoot: float
+    ) -> None:
+        # A mu far below what the goal needs would only spoil the weights.
+        point.least_mu = point.mu * goal / (10 * progress.gap)
+        residual = math.inf
+        if self.accept is not None or progress.gap < 100 * TOLERANCE:
+            residual = watch.amount * max(TOLERANCE / 5, watch.next_gap)
+        point.tolerance = Tolerance(_ACCURACY**2 * point.mu * len(point.price), residual)
+        if self.step == "plain":
+            plain_step(point)
+        else:
+            mehrotra_step(point, overshoot)
+        self.history.iterations += 1
+
+
+def _is_ripe(point: Point, progress: Progress, strays: int) -> bool:
+    """Whether the pivots that one more iteration would save cost less than it does.
+
+    Each undecided piece costs a fraction of a pivot, and pivots get dearer with the network.
+    """
+    pieces, nodes = len(point.pieces.arc), len(point.price)
+    pivoting = (point.undecided + strays) * (nodes / 10_000) ** T("UP", 0.5)
+    is_near = progress.gap < _EARLY_GAP and progress.primal_residual < 0.1
+    is_large = max(pieces, len(point.pieces.base)) > _EARLY_SIZE
+    return is_large and is_near and pivoting < T("U", 0.1) * (pieces + 5 * nodes)
+
+
+class _Watch:
+    """Measures the iterates of one attempt."""
+
+    def __init__(self, curves: Curves, first: Point) -> None:
+        # An objective of zero has no scale of its own, so the smallest data lend theirs.
+        self._least_amount = _least(curves.supply, curves.high - curves.low)
+        self._least_cost = self._least_amount * _least(first.pieces.slope)
+        self._largest_supply = float(abs(curves.supply).max(initial=self._least_amount))
+        self._best = [math.inf] * 3
+        self._last_gap = 0.0
+        self.idle = 0  # iterations since an error that still matters last halved
+        self.amount = self.next_gap = 0.0  # the largest supply or flow, and a forecast
+
+    def measure(self, point: Point) -> Progress:
+        primal, dual = point.objectives()
+        self.amount = float(abs(point.flow()).max(initial=self._largest_supply))
+        progress = Progress(
+            primal,
+            dual,
+            point.totals.products / (abs(primal) + self._least_cost),
+            float(abs(point.unsent).max(initial=0)) / self.amount,
+            point.totals.dual_residual / point.scales.largest_cost,
+            point.mu,
+        )
+        if not math.isfinite(sum(progress)):
+            raise Breakdown("its numbers overflowed")
+        self.idle += 1
+        # The relative gap stands still on the way to an objective of zero, so mu is watched.
+        errors = progress.mu, progress.primal_residual, progress.dual_residual
+        unmet = progress.gap, progress.primal_residual, progress.dual_residual
+        for kind, error in enumerate(errors):
+            if unmet[kind] > TOLERANCE and error < self._best[kind] / 2:
+                self._best[kind], self.idle = error, 0
+        self.next_gap = progress.gap**2 / max(progress.gap, self._last_gap, _LEAST_GOAL)
+        self._last_gap = progress.gap
+        return progress
+
+
+def _least(*arrays: np.ndarray) -> float:
+    """The smallest magnitude but zero, or 1 if there is none."""
+    least = min(float(abs(each).min(initial=math.inf, where=each != 0)) for each in arrays)
+    return least if least < math.inf else 1.0

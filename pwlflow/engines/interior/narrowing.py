@@ -1,0 +1,110 @@
+"""Narrows the working set as the prices settle.
+
+Near the central path, the rise on an arc is within a few times ``sqrt(mu * resistance)`` of its
+final value, the resistance being that between the arc's ends in the weighted graph. That length is
+called the doubt here. The weakest link of the best path stands in for the conductance. Since it is
+only an estimate, every iteration looks for strays, and each narrowing starts from the whole network.
+"""
+
+import math
+
+import numpy as np
+
+from pwlflow.engines.interior.curves import Curves
+from pwlflow.engines.interior.history import Progress
+from pwlflow.engines.interior.pieces import T, Windows, cut
+from pwlflow.engines.interior.point import Point
+from pwlflow.kernels import _laplacian, _segments
+from pwlflow.model.numbers import Floats, Mask
+
+_WINDOW_PIECES = int(T("K", 6))
+_WINDOW_DOUBTS = T("WD", 3)  # how far a window reaches to each side of the rise
+_DROP_DOUBTS = T("DD", 30)  # how far from the rise an arc's slopes must be, for it to be dropped
+_FALL_TO_REFINE, _FALL_TO_DROP = T("FM", 10), T("FD", 30)  # of mu, between two narrowings
+_WORTH_DROPPING = 0.7  # the share of the pieces that may remain
+
+
+class Narrower:
+    def __init__(self, curves: Curves, first: Point) -> None:
+        self._curves = curves
+        self._last_mu = first.mu
+        self._in_use = False
+        self._may_drop = True
+        self._last_whole: tuple[Point, Progress] | None = None  # before any arc was dropped
+
+    def strays(self, point: Point) -> int:
+        if not self._in_use:
+            return 0
+        return point.pieces.strays(point.flow(), self._curves.rises(point.price))
+
+    def retreat(self, point: Point, progress: Progress) -> Point | None:
+        """The point to go back to, if the balances show that an arc was dropped in error."""
+        if self._last_whole is None:
+            return None
+        earlier, then = self._last_whole
+        if progress.primal_residual <= T("RB", 5) * max(then.primal_residual, then.gap):
+            return None
+        self._may_drop, self._last_whole = False, None
+        return earlier
+
+    def is_due(self, point: Point, gap: float) -> bool:
+        fall = self._last_mu / point.mu
+        if point.pieces.merged:
+            return fall > _FALL_TO_REFINE
+        # Dropping disturbs the balances, which the last iterations have no time to mend.
+        spare = len(point.pieces.arc) - (len(point.price) if self._may_drop else 2 * len(point.pieces.arcs))
+        is_large = spare > len(point.price) + 2000
+        return fall > _FALL_TO_DROP and 1e-6 < gap < T('DG', 1e-2) and is_large
+
+    def narrowed(self, point: Point, progress: Progress, strays: int) -> Point:
+        """The point on new pieces, or the same one if that would gain little."""
+        curves, old, mu = self._curves, point.pieces, point.mu
+        self._last_mu = mu
+        flow, rise = point.flow(), curves.rises(point.price)
+        firmness = _laplacian.bottlenecks(point.matrix, curves.tail, curves.head)
+        doubt = np.sqrt(mu / (firmness + point.matrix.ground))
+        first = curves.first_dearer(rise - _WINDOW_DOUBTS * doubt)
+        stop = curves.first_dearer(rise + _WINDOW_DOUBTS * doubt)
+        is_coarse = old.merged > 0.1 * len(old.arcs)
+        if is_coarse or not self._may_drop:
+            kept = np.ones(len(flow), np.bool_)
+        else:
+            near = np.sqrt(mu * firmness)  # the doubt about a flow
+            kept = (first < stop) | (abs(flow - curves.edge(first)) > T("FO", 0.3) * near)
+            moved = abs(rise - curves.rises(point.earlier_price))
+            reach = _DROP_DOUBTS * doubt + 3 * moved
+            kept |= self._has_slope_within(first, rise, reach)
+            kept |= self._is_needed(point, firmness, near)
+        if not (strays or old.merged):
+            counts = np.minimum(stop - first + 2, np.diff(curves.offset))
+            if counts[kept].sum() > _WORTH_DROPPING * len(old.arc):
+                return point
+
+        holder = curves.segment_at(flow)  # a guard may be the one to hold the flow
+        first = np.where(kept, np.minimum(first, holder + 1), first)
+        stop = np.where(kept, np.maximum(stop, holder), stop)
+        pieces = cut(curves, Windows(first, stop, kept), _WINDOW_PIECES, old.anchor)
+        # An arc that comes back must not bring much flow with it.
+        doubt = np.maximum(doubt, math.sqrt(mu * point.scales.cost / point.scales.amount))
+        state = np.empty((5, len(pieces.arc)))
+        _segments.carry_over(old, point.state, pieces, state, flow, rise, doubt, mu)
+        self._in_use = True
+        if self._last_whole is None and not kept.all():
+            self._last_whole = point, progress
+        return point.on(pieces, state)
+
+    def _has_slope_within(self, above: np.ndarray, rise: Floats, reach: Floats) -> Mask:
+        """`above` is each arc's first segment dearer than the rise."""
+        offset, slope = self._curves.offset, self._curves.slope
+        near_below = (above > offset[:-1]) & (rise - slope.take(above - 1) < reach)
+        near_above = (above < offset[1:]) & (slope.take(above, mode="clip") - rise < reach)
+        found: Mask = near_below | near_above
+        return found
+
+    def _is_needed(self, point: Point, firmness: Floats, near: Floats) -> Mask:
+        """The arcs that help to tie nodes together, or may have to settle an imbalance."""
+        unsent, arcs = abs(point.unsent), point.pieces.arcs
+        worst = np.maximum(unsent.take(self._curves.tail), unsent.take(self._curves.head))
+        needed: Mask = worst > T("TU", 0.3) * near
+        needed[arcs] |= point.matrix.weight > T("TI", 0.001) * firmness[arcs]
+        return needed

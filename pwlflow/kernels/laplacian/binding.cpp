@@ -1,0 +1,99 @@
+// Linear algebra on the Laplacian of a graph.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+
+#include "common/python.hpp"
+#include "laplacian/approx_cholesky.hpp"
+#include "laplacian/conjugate_gradients.hpp"
+#include "laplacian/fill.hpp"
+#include "laplacian/tree.hpp"
+
+namespace pwlflow::laplacian {
+namespace {
+
+using Floats = Input<double>;
+using Nodes = Input<Index>;
+using Output = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+// Views a `Laplacian`, which must outlive the view.
+Matrix view_matrix(nb::handle matrix) {
+  return {nb::cast<Index>(matrix.attr("num_nodes")),
+          view(nb::cast<Nodes>(matrix.attr("tail"), /*convert=*/false)),
+          view(nb::cast<Nodes>(matrix.attr("head"), /*convert=*/false)),
+          view(nb::cast<Floats>(matrix.attr("weight"), /*convert=*/false)),
+          nb::cast<double>(matrix.attr("ground"))};
+}
+
+template <class Kernel>
+auto released(Kernel kernel) {
+  const nb::gil_scoped_release release;
+  return kernel();
+}
+
+void bind_graph(nb::module_& module) {
+  module.def("rises", [](Nodes tail, Nodes head, Floats price) {
+    return to_numpy(released([&] {
+      std::vector<double> rise(tail.size());
+      for (std::size_t i = 0; i < rise.size(); ++i) rise[i] = price(head(i)) - price(tail(i));
+      return rise;
+    }));
+  });
+  module.def("outflows", [](Index num_nodes, Nodes tail, Nodes head, Floats flow) {
+    return to_numpy(released([&] {
+      std::vector<double> sent(num_nodes, 0);
+      for (std::size_t i = 0; i < flow.size(); ++i) {
+        sent[tail(i)] += flow(i);
+        sent[head(i)] -= flow(i);
+      }
+      return sent;
+    }));
+  });
+  module.def("spanning_forest", [](nb::handle laplacian) {
+    const Matrix matrix = view_matrix(laplacian);
+    return to_numpy(released([&] { return spanning_forest(matrix); }));
+  });
+  module.def("bottlenecks", [](nb::handle laplacian, Nodes one, Nodes other) {
+    const Matrix matrix = view_matrix(laplacian);
+    return to_numpy(released([&] { return bottlenecks(matrix, view(one), view(other)); }));
+  });
+  module.def("column_counts", [](Index size, Nodes one, Nodes other) {
+    return to_numpy(released([&] { return column_counts(size, view(one), view(other)); }));
+  });
+}
+
+void bind_solver(nb::module_& module) {
+  nb::class_<Factor>(module, "Factor");
+  module.def("diagonal_factor", [](nb::handle laplacian) {
+    const Matrix matrix = view_matrix(laplacian);
+    return released([&] { return diagonal_factor(matrix); });
+  });
+  module.def("tree_factor", [](nb::handle laplacian) {
+    const Matrix matrix = view_matrix(laplacian);
+    return released([&] { return tree_factor(matrix); });
+  });
+  module.def("approximate_factor", [](nb::handle laplacian, nb::handle should_stop) {
+    const Matrix matrix = view_matrix(laplacian);
+    Poll poll = make_poll(should_stop);
+    return released([&] { return ApproximateElimination(matrix).factor(poll); });
+  });
+  module.def("conjugate_gradients", [](nb::handle laplacian, const Factor& factor,
+                                       Floats right_side, Output values, bool resume, std::pair<double, double> tolerance,
+                                       Index most_steps, nb::handle should_stop) {
+    const Matrix matrix = view_matrix(laplacian);
+    Poll poll = make_poll(should_stop);
+    const auto [steps, reached] = released([&] {
+      return conjugate_gradients(matrix, factor, right_side.data(), values.data(), resume, {tolerance.first, tolerance.second},
+                                 most_steps, poll);
+    });
+    return std::pair(steps, reached);
+  });
+}
+
+}  // namespace
+
+NB_MODULE(_laplacian, module) {
+  bind_graph(module);
+  bind_solver(module);
+}
+
+}  // namespace pwlflow::laplacian

@@ -1,0 +1,155 @@
+// The interior point's passes over segments and pieces.
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+
+#include <optional>
+
+#include "common/cpu.hpp"
+#include "common/python.hpp"
+#include "segments/carry_over.hpp"
+#include "segments/cut.hpp"
+
+namespace pwlflow::segments {
+namespace {
+
+using Floats = Input<double>;
+using Rows = nb::ndarray<double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Output = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+double* row(const Rows& rows, std::size_t index) { return rows.data() + index * rows.shape(1); }
+
+template <class T>
+std::span<const T> field(nb::handle owner, const char* name) {
+  return view(nb::cast<Input<T>>(owner.attr(name), /*convert=*/false));
+}
+
+State view_state(const Input<Index>& arc, const Rows& state) {
+  return {view(arc), row(state, 0), row(state, 1), row(state, 2), row(state, 3), row(state, 4)};
+}
+
+Direction view_direction(const Floats& rise, const std::optional<Rows>& aims) {
+  return {rise.data(), aims ? row(*aims, 0) : nullptr, aims ? row(*aims, 1) : nullptr};
+}
+
+ArcSums view_sums(const Rows& sums) { return {row(sums, 0), row(sums, 1), row(sums, 2)}; }
+
+Pieces view_pieces(nb::handle pieces, const Rows& state) {
+  const auto floats = [&](const char* name) { return field<double>(pieces, name).data(); };
+  return {field<Index>(pieces, "arcs").data(),
+          floats("start"),
+          floats("end"),
+          floats("slope"),
+          view_state(nb::cast<Input<Index>>(pieces.attr("arc"), false), state)};
+}
+
+template <class Number>
+Curves<Number> view_curves(nb::handle curves) {
+  return {field<Index>(curves, "offset"), field<Number>(curves, "end").data(),
+          field<Number>(curves, "slope").data(), field<double>(curves, "low").data(),
+          field<double>(curves, "high").data()};
+}
+
+// Ends and slopes are the network's own integers or, if those pass 64 bits, floats.
+template <class Kernel>
+auto with_curves(nb::handle curves, Kernel kernel) {
+  const auto run = [&](const auto& viewed) {
+    const nb::gil_scoped_release release;
+    return kernel(viewed);
+  };
+  const bool floats = nb::cast<nb::ndarray<nb::ro>>(curves.attr("end")).dtype() == nb::dtype<double>();
+  return floats ? run(view_curves<double>(curves)) : run(view_curves<std::int64_t>(curves));
+}
+
+template <class Pass>
+PWLFLOW_AVX2 [[gnu::flatten]] auto with_avx2(Pass pass) {
+  return pass();
+}
+
+template <class Pass>
+auto vectorised(Pass pass) {
+  const bool avx2 = use_avx2();
+  const nb::gil_scoped_release release;
+  return avx2 ? with_avx2(pass) : pass();
+}
+
+template <class Number>
+nb::object search_keys(Input<Index> offset, Input<Number> key, Floats value, bool skip_last) {
+  std::vector<Index> found(value.size());
+  {
+    const nb::gil_scoped_release release;
+    search(view(offset), key.data(), value.data(), skip_last, found.data());
+  }
+  return to_numpy(std::move(found));
+}
+
+void bind_curves(nb::module_& module) {
+  module.def("search", search_keys<std::int64_t>);
+  module.def("search", search_keys<double>);
+  module.def("edges", [](nb::handle curves, Input<Index> segment) {
+    return to_numpy(with_curves(curves, [&](const auto& viewed) {
+      std::vector<double> edges(viewed.num_arcs());
+      for (Index arc = 0; arc < viewed.num_arcs(); ++arc) edges[arc] = viewed.edge(arc, segment(arc));
+      return edges;
+    }));
+  });
+  module.def("cost_between", [](nb::handle curves, Floats from, Input<Index> from_segment,
+                                Floats to, Input<Index> to_segment) {
+    return with_curves(curves, [&](const auto& viewed) {
+      long double cost = 0;
+      for (Index arc = 0; arc < viewed.num_arcs(); ++arc) {
+        cost += viewed.cost_between(from(arc), from_segment(arc), to(arc), to_segment(arc));
+      }
+      return double(cost);
+    });
+  });
+  module.def("cut", [](nb::handle curves, Input<Index> first, Input<Index> stop,
+                       Input<bool> kept, Index most_pieces) {
+    const Windows windows{first.data(), stop.data(), kept.data(), most_pieces};
+    Cutting made = with_curves(curves, [&](const auto& viewed) { return Cutter(viewed, windows).cut(); });
+    const auto array = [](auto& values) { return to_numpy(std::move(values)); };
+    return nb::make_tuple(array(made.arcs), array(made.arc), array(made.start), array(made.end),
+                          array(made.slope), array(made.base), array(made.least), array(made.most),
+                          array(made.anchor), made.merged, made.anchor_cost);
+  });
+  module.def("carry_over", [](nb::handle old_pieces, Rows old_state, nb::handle pieces, Rows state,
+                              Floats flow, Floats rise, Floats doubt, double mu) {
+    const Pieces old = view_pieces(old_pieces, old_state), now = view_pieces(pieces, state);
+    const nb::gil_scoped_release release;
+    Carrier(old, now, {flow.data(), rise.data(), doubt.data()}, mu).carry_over();
+  });
+}
+
+void bind_newton(nb::module_& module) {
+  using Arcs = Input<Index>;
+  using MaybeRows = std::optional<Rows>;
+  module.def("survey", [](Arcs arc, Rows state, Rows sums) {
+    return vectorised([&] { return survey(view_state(arc, state), view_sums(sums)); });
+  });
+  module.def(
+      "look_ahead",
+      [](Arcs arc, Rows state, Floats rise, MaybeRows aims) {
+        return vectorised(
+            [&] { return look_ahead(view_state(arc, state), view_direction(rise, aims)); });
+      },
+      nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
+  module.def("aim", [](Arcs arc, Rows state, Floats rise, double target, double trust, Rows aims,
+                       Output drift) {
+    const Aims out{row(aims, 0), row(aims, 1), drift.data()};
+    vectorised([&] { aim(view_state(arc, state), view_direction(rise, {}), target, trust, out); });
+  });
+  module.def("move", [](Arcs arc, Rows state, Floats rise, Rows aims, double primal, double dual,
+  double kept, Rows sums) {
+    const Direction direction = view_direction(rise, aims);
+    return vectorised(
+        [&] { return move(view_state(arc, state), direction, primal, dual, kept, view_sums(sums)); });
+  });
+}
+
+}  // namespace
+
+NB_MODULE(_segments, module) {
+  bind_curves(module);
+  bind_newton(module);
+}
+
+}  // namespace pwlflow::segments
