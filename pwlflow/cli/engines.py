@@ -2,16 +2,19 @@
 
 from pwlflow.cli import options
 from pwlflow.cli.json_lines import show_json
-from pwlflow.cli.terminal import show_table
+from pwlflow.cli.terminal import say, show_fields, show_table
 from pwlflow.engines.table import ENGINES
 
 
 def command(json: options.Json = False) -> None:
     """List the engines, and how to get CHOLMOD if it is missing."""
+    from pwlflow.engines.interior.cholesky import describe_backend
+
     if json:
         for engine in ENGINES:
+            record = {name: getattr(engine, name) for name in ("name", "multicommodity", "method")}
             show_json(
-                {name: getattr(engine, name) for name in ("name", "multicommodity", "method")}
+                record | ({"backend": describe_backend()} if engine.name == "cholesky" else {})
             )
         return
     rows = [
@@ -19,3 +22,5 @@ def command(json: options.Json = False) -> None:
         for engine in ENGINES
     ]
     show_table(("engine", "commodities", "method"), rows)
+    say()
+    show_fields([("cholesky uses", describe_backend())])

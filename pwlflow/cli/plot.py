@@ -16,7 +16,7 @@ _ARC = "Draw this arc's cost curve and flow instead. Arcs count from 1."
 def command(
     file: options.File,
     output: Annotated[
-        str, option("--output", "-o", value="OUT", help="A .png or .svg file.", panel=OUTPUT)
+        str, option("--output", "-o", value="OUT", help="A .png, .svg or .pdf file.", panel=OUTPUT)
     ],
     arc: Annotated[int | None, option("--arc", value="N", help=_ARC, panel=OUTPUT)] = None,
     engine: options.Engine = AUTO,
@@ -27,9 +27,10 @@ def command(
     best_effort: options.BestEffort = False,
 ) -> None:
     """Solve a network and draw it, or the cut that makes it infeasible."""
-    from pwlflow.plotting import plot
+    from pwlflow.plotting import picture_format, plot
 
     require_engine(engine)
+    picture_format(output)
     require_files([file, nodes], [output])
     arguments = {"engine": engine, "supply": supply, "best_effort": best_effort}
     job, progress = SolveJob(file, Reading(format, lenient, nodes), None, arguments), Progress()

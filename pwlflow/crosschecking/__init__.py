@@ -80,6 +80,7 @@ def _run_engine(
     solution = solve(network, name, time_limit, **arguments)
     details, optimal = solution.details, solution.status is Status.OPTIMAL
     gave_way = optimal and details.get("interior_objective", 0) is None
+    proven_gap = 0 if isinstance(network, Network) else details.get("gap") or 0
     return Trial(
         name,
         solution.status,
@@ -88,7 +89,7 @@ def _run_engine(
         iterations=solution.iterations,
         verified=solution.verified,
         message=details.get("note") or ("" if solution.engine == name else f"by {solution.engine}"),
-        _tolerance=max(TOLERANCE, details.get("gap") or 0),
+        _tolerance=TOLERANCE + proven_gap,
         _independent=not gave_way,
     )
 

@@ -52,7 +52,7 @@ def test_every_engine_in_the_table_takes_part(plan):
     [
         (lambda answer: replace(answer, flow=np.array([16, 12, 0, 0])), "failed its check"),
         (lambda answer: replace(answer, status=Status.INFEASIBLE), "without its evidence"),
-        (lambda answer: replace(answer, details={"interior_objective": 75.0}), "before crossover"),
+        (lambda answer: replace(answer, details={"interior_objective": 75.0, "gap": 1}), "had 75"),
         (lambda answer: replace(answer, details={"interior_objective": math.nan}), "crossover"),
         (lambda answer: 1 / 0, "ZeroDivisionError"),
     ],
