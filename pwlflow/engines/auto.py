@@ -41,7 +41,7 @@ def choose(network: ScaledNetwork) -> tuple[str, str]:
         return "simplex", "the numbers are very long"
 
     supply = exact_sum(abs(network.supply)) // 2
-    sources = max(np.count_nonzero(network.supply) // 2, 1)
+    sources = max(int(np.count_nonzero(network.supply)) // 2, 1)
     room, negative_share = _sample_arcs(network)
     routes = max(sources, supply / room)  # about how many the supply needs
     if supply and negative_share < 0.1:
@@ -66,5 +66,5 @@ def _sample_arcs(network: ScaledNetwork) -> tuple[float, float]:
     length = (network.end[first] - network.lower[arcs]).astype(np.float64)
     is_only = network.offset[arcs + 1] == first + 1
     length[network.no_lower[arcs] | (network.no_upper[arcs] & is_only)] = math.inf
-    negative = np.count_nonzero(network.slope[first] < 0)
+    negative = int(np.count_nonzero(network.slope[first] < 0))
     return max(float(np.sort(length)[_SAMPLED_ARCS // 2]), 1.0), negative / _SAMPLED_ARCS

@@ -42,6 +42,7 @@ class Task(NamedTuple):
     flow: NDArray[np.int64]  # may be empty
     height: NDArray[np.int64]
     far: NDArray[np.int64]  # one number: a flow beyond that of any basic solution
+    threads: int
     should_stop: Callable[[int], bool]
 
 
@@ -77,6 +78,7 @@ def run_kernel(
             pack(flow, widths),
             pack(height, widths),
             pack(np.array([largest], dtype=object), widths),
+            run.threads,
             run.should_stop,
         )
         ending, iterations, flow_words, height_words, inner_arcs = kernel(task, option)

@@ -16,6 +16,7 @@ nb::tuple run_task(nb::handle task, std::int64_t option) {
     };
     const auto network = view_network<Sum>(task.attr("network"));
     const auto start = numbers("flow"), start_height = numbers("height"), far = numbers("far");
+    const int threads = nb::cast<int>(task.attr("threads"));
     const nb::object should_stop = task.attr("should_stop");
     Poll poll = make_poll(should_stop);
 
@@ -23,7 +24,7 @@ nb::tuple run_task(nb::handle task, std::int64_t option) {
     std::vector<Index> inner_arcs;
     const auto [ending, iterations] = [&] {
       const nb::gil_scoped_release release;
-      Graph<Flow, Cost> graph(network, start, Flow(far[0]));
+      Graph<Flow, Cost> graph(network, start, Flow(far[0]), threads);
       Method<Graph<Flow, Cost>> method(graph, height, poll, option);
       const Ending ended = method.solve();
       flow = graph.flows();

@@ -11,6 +11,7 @@
 
 #include "common/memory.hpp"
 #include "common/network.hpp"
+#include "common/parallel.hpp"
 
 namespace pwlflow::residual {
 
@@ -29,16 +30,21 @@ class Graph {
   static constexpr Cost kClosed = kInfinite<Cost> >> (sizeof(Cost) == sizeof(Sum) ? 5 : 0);
 
   struct Edge {
+    Edge() {}  // leaves the memory untouched, for the thread that fills it
+    Edge(Index to, Index mate, Cost cost, Cost back_cost, Flow room)
+        : to(to), mate(mate), cost(cost), back_cost(back_cost), room(room) {}
+
     Index to, mate;
     Cost cost, back_cost;  // the mate's cost too, so that searching backwards reads no other edge
     Flow room;
   };
 
   // `start` is a flow, or empty. A missing bound is put at `far`, which no optimum needs to reach.
-  Graph(const Network& network, std::span<const Sum> start, Flow far)
+  Graph(const Network& network, std::span<const Sum> start, Flow far, int threads)
       : excess(network.supply.begin(), network.supply.end()),
         net_(network),
         far_(far),
+        threads_(threads),
         linear_(network.is_linear()),
         forward_edge_(network.num_arcs()),
         first_(network.num_nodes() + 2, 0),
@@ -50,10 +56,16 @@ class Graph {
     std::partial_sum(first_.begin(), first_.end(), first_.begin());
     // A node's forward edges come first. Most backward ones are closed, so scans branch in runs.
     for (Index arc = 0; arc < num_arcs(); ++arc) forward_edge_[arc] = first_[net_.tail[arc] + 1]++;
+    const auto flow_of = [&](Index arc) {
+      return std::clamp(start.empty() ? 0 : Flow(start[arc]), lower(arc), upper(arc));
+    };
+    Buffer<Index> backward_edge(num_arcs());
     for (Index arc = 0; arc < num_arcs(); ++arc) {
-      const Flow flow = std::clamp(start.empty() ? 0 : Flow(start[arc]), lower(arc), upper(arc));
-      add_edges(arc, flow, first_[net_.head[arc] + 1]++);
+      const Index tail = net_.tail[arc], head = net_.head[arc];
+      backward_edge[arc] = first_[head + 1]++;
+      if (const Flow flow = flow_of(arc)) excess[tail] -= flow, excess[head] += flow;
     }
+    for_each_arc([&](Index arc) { add_edges(arc, flow_of(arc), backward_edge[arc]); });
   }
 
   Index num_nodes() const { return net_.num_nodes(); }
@@ -106,15 +118,15 @@ class Graph {
   void ignore_slope_bits(int bits) {
     const Cost ignored = (Cost{1} << bits) - 1;
     if (linear_ || ignored == std::exchange(ignored_, ignored)) return;
-    for (const Index forward : forward_edge_) open_both_pieces(forward, flow_at(forward));
+    for_each_arc([&](Index arc) { open_both_pieces(forward_edge_[arc], flow_at(forward_edge_[arc])); });
   }
 
   Buffer<Sum> flows() const {
     Buffer<Sum> flow(num_arcs());
-    for (Index arc = 0; arc < num_arcs(); ++arc) {
+    for_each_arc([&](Index arc) {
       const Index forward = forward_edge_[arc];
       flow[arc] = linear_ ? upper(arc) - edges_[forward].room : flow_at(forward);
-    }
+    });
     return flow;
   }
 
@@ -137,6 +149,11 @@ class Graph {
     Flow end;       // the arc's flow when the edge is full
   };
 
+  template <class Step>
+  void for_each_arc(Step&& step) const {
+    for_each_in_parallel(num_arcs(), threads_, step);
+  }
+
   Flow lower(Index arc) const { return net_.no_lower[arc] ? -far_ : Flow(net_.lower[arc]); }
   Flow upper(Index arc) const {
     return net_.no_upper[arc] ? far_ : Flow(net_.end[linear_ ? arc : net_.offset[arc + 1] - 1]);
@@ -144,7 +161,6 @@ class Graph {
 
   void add_edges(Index arc, Flow flow, Index backward) {
     const Index tail = net_.tail[arc], head = net_.head[arc], forward = forward_edge_[arc];
-    if (flow != 0) excess[tail] -= flow, excess[head] += flow;
     const Flow above = upper(arc) - flow, below = flow - lower(arc);
     const Index segment = linear_ ? arc : net_.offset[arc];
     const Cost slope = Cost(net_.slope[segment]);
@@ -199,6 +215,7 @@ class Graph {
 
   Network net_;
   Flow far_;
+  int threads_;
   bool linear_;
   Cost ignored_ = 0;
   Buffer<Index> forward_edge_, first_;
