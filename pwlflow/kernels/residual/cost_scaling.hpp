@@ -32,11 +32,11 @@ class CostScaling {
   std::int64_t iterations() const { return phase_.relabels(); }
 
  private:
-  static constexpr int kFirstStepBits = 5, kStepBits = 3;
+  static constexpr int kFirstStepBits = 6, kStepBits = 3;
 
   Ending run_phases() {
     // Pivots grow dearer with the network, so a larger one must come relatively closer.
-    const double doubts_allowed = 4 * std::sqrt(graph_.num_nodes());
+    const double doubts_allowed = 3 * std::sqrt(graph_.num_nodes());
     for (int bits = cost_bits_ + Phase::kScaleBits - kFirstStepBits;; bits -= kStepBits) {
       graph_.ignore_slope_bits(std::max(bits - Phase::kScaleBits - 1, 0));
       if (const auto ending = phase_.refine(std::max(bits, 0))) return *ending;

@@ -118,7 +118,8 @@ class Graph {
   void ignore_slope_bits(int bits) {
     const Cost ignored = (Cost{1} << bits) - 1;
     if (linear_ || ignored == std::exchange(ignored_, ignored)) return;
-    for_each_arc([&](Index arc) { open_both_pieces(forward_edge_[arc], flow_at(forward_edge_[arc])); });
+    for_each_arc(
+        [&](Index arc) { open_both_pieces(forward_edge_[arc], flow_at(forward_edge_[arc])); });
   }
 
   Buffer<Sum> flows() const {

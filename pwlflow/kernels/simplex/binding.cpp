@@ -7,8 +7,10 @@ namespace pwlflow::simplex {
 
 NB_MODULE(_simplex, module) {
   module.def("solve", [](nb::handle task) {
+    const bool has_prices = nb::cast<int>(task.attr("price").attr("size")) > 0;
     return with_widths(task.attr("widths"), [&]<class Flow, class Cost>() {
-      return run_task<Flow, Cost>(task, [](auto& basis, auto&) { return BlockRule(basis); });
+      return run_task<Flow, Cost>(task,
+                                  [=](auto& basis, auto&) { return BlockRule(basis, has_prices); });
     });
   });
   module.def("paths_to_demands",

@@ -16,9 +16,12 @@ class BlockRule {
  public:
   using Cost = typename Basis::Cost;
 
-  explicit BlockRule(const Basis& basis)
+  // Near an optimum, most arcs with a gain must enter sooner or later, and one strip is choice
+  // enough.
+  explicit BlockRule(const Basis& basis, bool is_near_optimum = false)
       : num_strips_((basis.num_arcs() + kStripLength - 1) / kStripLength),
-        least_strips_(std::ceil(std::sqrt(basis.num_arcs()) / (2 * kStripLength))),
+        least_strips_(
+            is_near_optimum ? 1 : std::ceil(std::sqrt(basis.num_arcs()) / (2 * kStripLength))),
         stride_(std::ceil(num_strips_ * kGoldenSection)) {
     while (std::gcd(stride_, num_strips_) > 1) ++stride_;
   }
