@@ -17,7 +17,7 @@ def describe(network: Problem) -> dict[str, Any]:
     scaled = network._scaled
     ordered_pairs = np.sort(scaled.tail.astype(np.int64) << 32 | scaled.head)
     return {
-        "problem": _kind(network),
+        "kind": _kind(network),
         "nodes": scaled.num_nodes,
         "arcs": scaled.num_arcs,
         "segments": scaled.num_segments,

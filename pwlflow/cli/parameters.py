@@ -6,7 +6,7 @@ needs neither help nor an error message is read here, from the declarations that
 
 import inspect
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias, get_args, get_origin
+from typing import Any, NamedTuple, TypeAlias, get_args
 
 Command: TypeAlias = Callable[..., int | None]  # returns its exit code, or None for 0
 
@@ -46,7 +46,7 @@ def read_plain_line(command: Command, words: Sequence[str]) -> dict[str, Any] | 
             else:
                 name, kind = options[word]
                 values[name] = True if kind is bool else kind(next(remaining))
-        if loose and list(map(get_origin, arguments.values())) == [list]:
+        if loose and list(arguments.values()) == [list[str]]:
             values |= dict.fromkeys(arguments, loose)
         else:
             values |= dict(zip(arguments, loose, strict=True))

@@ -125,7 +125,7 @@ def _proof(solution: AnySolution) -> str:
     if not isinstance(solution, Solution):
         gap = solution.details.get("gap")
         if solution.status is Status.OPTIMAL and gap is not None:
-            return f"a feasible flow and a lower bound, checked to a relative gap of {gap:.1e}"
+            return f"a feasible flow and a lower bound, checked to a relative gap of {gap:.2g}"
         return "checked to a tolerance"
     evidence = _PROOFS[solution.status]
     if solution._answer.interior is not None:

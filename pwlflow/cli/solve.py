@@ -64,11 +64,11 @@ def command(
         str | None, _text("--scaling", "supplies|costs", _SIMPLEX, "Solve coarse to fine.")
     ] = None,
     continued: Annotated[
-        bool, _switch("--continued", _SIMPLEX, "Carry a pivot on past breakpoints while it pays.")
+        bool, _switch("--continued", _SIMPLEX, "Go on past breakpoints while that pays.")
     ] = False,
     step: Annotated[
         str | None,
-        _text("--step", "NAME", _INTERIOR, "plain, for steps without a predictor-corrector."),
+        _text("--step", "NAME", _INTERIOR, "mehrotra (the default) or plain."),
     ] = None,
     preconditioner: Annotated[
         str | None,

@@ -80,7 +80,7 @@ def _run_engine(
     solution = solve(network, name, time_limit, **arguments)
     details, optimal = solution.details, solution.status is Status.OPTIMAL
     gave_way = optimal and details.get("interior_objective", 0) is None
-    proven_gap = 0 if isinstance(network, Network) else details.get("gap") or 0
+    gap, single = details.get("gap") or 0, isinstance(network, Network)
     return Trial(
         name,
         solution.status,
@@ -89,7 +89,8 @@ def _run_engine(
         iterations=solution.iterations,
         verified=solution.verified,
         message=details.get("note") or ("" if solution.engine == name else f"by {solution.engine}"),
-        _tolerance=TOLERANCE + proven_gap,
+        _tolerance=TOLERANCE if single else TOLERANCE + gap,
+        _converged=not single or gap <= TOLERANCE,
         _independent=not gave_way,
     )
 

@@ -31,6 +31,7 @@ class Trial:
     message: str = ""
     _tolerance: float = field(default=TOLERANCE, repr=False)
     _independent: bool = field(default=True, repr=False)  # False if the simplex did its work
+    _converged: bool = field(default=True, repr=False)  # by the engine's own account
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,9 +76,9 @@ def _judged(trial: Trial, reference: Trial | None) -> Trial:
         message = f"it finds {_found(trial)}, but {reference.engine} finds {_found(reference)}"
         return replace(trial, agrees=False, message=message)
     if _differ(trial.interior_objective, reference.objective, tolerance):
-        message = (
-            f"before crossover it had {readable(trial.interior_objective)}, far from the optimum"
-        )
+        if not trial._converged:
+            return replace(trial, message="it did not converge, so the simplex did the rest")
+        message = f"before crossover it took {readable(trial.interior_objective)} for the optimum"
         return replace(trial, agrees=False, message=message)
     return replace(trial, agrees=True if trial._independent else None)
 

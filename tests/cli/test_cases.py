@@ -54,6 +54,12 @@ def test_the_optimum_is_exact_and_its_file_verifies(name, optimum):
     assert "its prices prove it" in verified.fields["proof"]
 
 
+@pytest.mark.parametrize("name", [*OPTIMA, *NO_OPTIMUM])
+def test_all_engines_agree(name):
+    ran = run("crosscheck", CASES / name, "--json")
+    assert (ran.code, ran.record["verdict"]) == (0, "agree")
+
+
 @pytest.mark.parametrize("name", NO_OPTIMUM)
 def test_a_missing_optimum_is_explained(name):
     code, reason = NO_OPTIMUM[name]
