@@ -73,7 +73,7 @@ ZADEH_SCALED: Formulas = {
 RULES = [*CLASSES_A_TO_H, *(rule for rule in simplex.RULES if rule not in CLASSES_A_TO_H)]
 
 
-def run(network: Network, rule: str, start: Start | None, scaling: str | None = None) -> Solution:
+def run(network: Network, rule: str, start: Start, scaling: str | None = None) -> Solution:
     answer = simplex.solve(
         network._scaled, Run(), rule=rule, scaling=scaling, continued=True, start=start
     )
@@ -174,8 +174,9 @@ def cost_scaling_rows(seeds: int) -> Iterator[list[str]]:
         networks = samples(
             "thesis-bipartite", seeds, min_intervals=fewest, max_intervals=most, **sizes
         )
+        empty = Start(np.zeros(arcs, np.int64))
         plain, scaled = (
-            statistics.mean(run(each, "cyclic", None, scaling).iterations for each in networks)
+            statistics.mean(run(each, "cyclic", empty, scaling).iterations for each in networks)
             for scaling in (None, "costs")
         )
         saved = f"{1 - scaled / plain:z.0%} ({1 - theirs[1] / theirs[0]:z.0%})"
