@@ -78,21 +78,30 @@ def _run_engine(
     network: Problem, name: str, time_limit: float | None, arguments: dict[str, Any]
 ) -> Trial:
     solution = solve(network, name, time_limit, **arguments)
-    details, optimal = solution.details, solution.status is Status.OPTIMAL
-    gave_way = optimal and details.get("interior_objective", 0) is None
-    gap, single = details.get("gap") or 0, isinstance(network, Network)
-    return Trial(
+    details, gap = solution.details, solution.details.get("gap") or 0
+    trial = Trial(
         name,
         solution.status,
         solution.objective,
-        interior_objective=details.get("interior_objective") if optimal else None,
         iterations=solution.iterations,
         verified=solution.verified,
         message=details.get("note") or ("" if solution.engine == name else f"by {solution.engine}"),
-        _tolerance=TOLERANCE if single else TOLERANCE + gap,
-        _converged=not single or gap <= TOLERANCE,
-        _independent=not gave_way,
+        _tolerance=TOLERANCE if isinstance(network, Network) else TOLERANCE + gap,
     )
+    if solution.status is not Status.OPTIMAL or "interior_objective" not in details:
+        return trial
+    if (value := details["interior_objective"]) is None or gap <= TOLERANCE / 10:
+        return replace(trial, interior_objective=value, _independent=value is not None)
+
+    # It handed over early, so only a run to the end can show that it finds the optimum by itself.
+    left = None if time_limit is None else max(time_limit - solution.seconds, 0)
+    try:
+        alone = solve(network, solution.engine, left, crossover=False, **arguments)
+    except EngineError as error:
+        return replace(trial, message=str(error), _independent=False)
+    if alone.objective is None:
+        return replace(trial, message=f"without crossover: {alone.message}", _independent=False)
+    return replace(trial, interior_objective=float(alone.objective))
 
 
 def _ask_highs(network: Problem, time_limit: float | None, arguments: dict[str, Any]) -> Trial:

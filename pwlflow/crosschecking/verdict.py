@@ -31,7 +31,6 @@ class Trial:
     message: str = ""
     _tolerance: float = field(default=TOLERANCE, repr=False)
     _independent: bool = field(default=True, repr=False)  # False if the simplex did its work
-    _converged: bool = field(default=True, repr=False)  # by the engine's own account
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,8 +75,6 @@ def _judged(trial: Trial, reference: Trial | None) -> Trial:
         message = f"it finds {_found(trial)}, but {reference.engine} finds {_found(reference)}"
         return replace(trial, agrees=False, message=message)
     if _differ(trial.interior_objective, reference.objective, tolerance):
-        if not trial._converged:
-            return replace(trial, message="it did not converge, so the simplex did the rest")
         message = f"before crossover it took {readable(trial.interior_objective)} for the optimum"
         return replace(trial, agrees=False, message=message)
     return replace(trial, agrees=True if trial._independent else None)

@@ -70,7 +70,6 @@ def test_a_planted_wrong_engine_is_caught(plan, plant, change, fault):
     [
         (lambda answer: replace(answer, status=Status.LIMIT), 5),
         (lambda answer: replace(answer, details={"interior_objective": None}), 2),
-        (lambda answer: replace(answer, details={"interior_objective": 75.0, "gap": 0.1}), 2),
     ],
 )
 def test_an_engine_without_an_answer_of_its_own_never_counts(plan, plant, change, code):
@@ -78,6 +77,13 @@ def test_an_engine_without_an_answer_of_its_own_never_counts(plan, plant, change
     ran = run("crosscheck", plan, "--engines", "planted,simplex", "--json")
     assert (ran.code, ran.record["verdict"]) == (code, "unconfirmed")
     assert [trial["agrees"] for trial in ran.record["engines"]] == [None, True]
+
+
+def test_an_interior_point_that_hands_over_early_is_also_run_to_the_end():
+    network = pwlflow.generate("netgen", nodes=400)
+    simplex, pcg = crosscheck(network, "simplex,pcg").trials
+    assert pcg.agrees
+    assert pcg.interior_objective == pytest.approx(simplex.objective, rel=1e-7)
 
 
 def test_an_engine_that_cannot_take_the_problem_is_listed(plan):
