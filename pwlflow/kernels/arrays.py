@@ -56,7 +56,7 @@ def vertex_flow_bound(network: ScaledNetwork) -> int:
     """No flow or imbalance of a basic solution, feasible or not, is larger than this."""
     resting = network.largest_bound * network.num_arcs
     if resting >= 2**28:  # only then can the exact sum give a narrower width
-        resting = exact_sum(network.extents())
+        resting = network.total_extent
     return exact_sum(abs(network.supply)) + resting
 
 

@@ -12,6 +12,7 @@ from pwlflow.model.numbers import (
     Indices,
     Integers,
     Mask,
+    exact_sum,
     format_units,
     holding,
     magnitude,
@@ -77,6 +78,10 @@ class ScaledNetwork:
         if self.is_linear:
             return max(magnitude(self.lower), magnitude(self.end))
         return magnitude(self.extents())
+
+    @cached_property
+    def total_extent(self) -> int:
+        return exact_sum(self.extents())
 
     def extents(self) -> Integers:
         """How far from 0 each arc's finite bounds and breakpoints reach."""

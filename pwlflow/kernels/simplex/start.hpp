@@ -38,6 +38,7 @@ class BasisBuilder {
     rest_arcs();
     const std::vector<Index> order = root_forest();
     for (auto node = order.rbegin(); node != order.rend(); ++node) {
+      if (order.rend() - node > kLookAhead) prefetch(hanging_[node[kLookAhead]].branch.arc);
       if (!pass_up(*node)) hang_from_root(*node, penalty);
     }
     plant(order);
@@ -45,6 +46,11 @@ class BasisBuilder {
   }
 
  private:
+  static constexpr int kLookAhead = 8;
+
+  struct Link {
+    Index arc, tail, head;
+  };
   struct Hanging {
     Index parent = kNone;
     Branch<Flow> branch{kNone, true, 0, 0};
@@ -62,29 +68,48 @@ class BasisBuilder {
 
   // Roots each tree at its largest demand. Returns the nodes, parents first.
   std::vector<Index> root_forest() {
+    // Tree arcs lie all over the arc arrays. In a loop of their own, the cache misses overlap.
+    std::vector<Link> links(start_.tree_arcs.size());
+    std::ranges::transform(start_.tree_arcs, links.begin(),
+                           [&](Index arc) { return Link{arc, net_.tail[arc], net_.head[arc]}; });
     DisjointSets trees(net_.num_nodes());
-    std::vector<Index> kept, order;
-    for (const Index arc : start_.tree_arcs) {
-      Index one = trees.leader(net_.tail[arc]), other = trees.leader(net_.head[arc]);
+    std::vector<Link> kept;
+    kept.reserve(net_.num_nodes());
+    for (const Link& link : links) {
+      Index one = trees.leader(link.tail), other = trees.leader(link.head);
       if (std::pair(unsent_[other], other) < std::pair(unsent_[one], one)) std::swap(one, other);
-      if (trees.join(one, other)) kept.push_back(arc);
+      if (trees.join(one, other)) kept.push_back(link);
     }
-    const Adjacency<Index> incident(net_.num_nodes(), [&](auto add) {
-      for (const Index arc : kept) add(net_.tail[arc], arc), add(net_.head[arc], arc);
+    const Adjacency<Link> incident(net_.num_nodes(), [&](auto add) {
+      for (const Link& link : kept) add(link.tail, link), add(link.head, link);
     });
+    std::vector<Index> order;
     for (Index node = 0; node < net_.num_nodes(); ++node) {
       if (trees.leader(node) == node) order.push_back(node);
     }
     for (std::size_t next = 0; next < order.size(); ++next) {
       const Index parent = order[next];
-      for (const Index arc : incident[parent]) {
+      for (const auto& [arc, tail, head] : incident[parent]) {
         if (arc == hanging_[parent].branch.arc) continue;
-        const bool points_up = net_.head[arc] == parent;
-        order.push_back(points_up ? net_.tail[arc] : net_.head[arc]);
+        const bool points_up = head == parent;
+        order.push_back(points_up ? tail : head);
         hanging_[order.back()] = {parent, {arc, points_up, 0, 0}};
+        __builtin_prefetch(incident[order.back()].data());
       }
     }
     return order;
+  }
+
+  // What `pass_up` will read.
+  [[gnu::always_inline]] void prefetch(Index arc) const {
+    if (arc == kNone) return;
+    const Index segment = net_.is_linear() ? arc : net_.offset[arc];
+    for (const void* address : std::initializer_list<const void*>{
+             &basis_.resting_flow[arc], &basis_.arcs.left[arc], &basis_.arcs.right[arc],
+             &net_.lower[arc], &net_.no_lower[arc], &net_.no_upper[arc], &net_.end[segment],
+             &net_.slope[segment]}) {
+      __builtin_prefetch(address);
+    }
   }
 
   // At a breakpoint, the piece that suits the start's prices, or else the way the flow must go.
