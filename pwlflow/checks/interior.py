@@ -62,7 +62,9 @@ def measure(network: ScaledNetwork, point: InteriorPoint) -> Quality:
     """`point` must keep its bounds."""
     flow, price, nodes = point.flow, point.price, network.num_nodes
     supply = to_floats(network.supply, network.flow_places)
-    unsent = supply - np.bincount(network.tail, flow, nodes) + np.bincount(network.head, flow, nodes)
+    unsent = (
+        supply - np.bincount(network.tail, flow, nodes) + np.bincount(network.head, flow, nodes)
+    )
     # Zero has no scale of its own, so the smallest numbers of the data lend theirs.
     least_amount = _least(network.flow_places, network.supply, network.lower, network.end)
     least_slope = _least(network.cost_places, network.slope)

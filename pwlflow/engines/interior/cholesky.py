@@ -61,7 +61,7 @@ def _obstacle_to_cholmod() -> str | None:
 
 
 class DirectSolver:
-    """Meets `LinearSolver`. It factors a slightly raised matrix, and refines against the true one."""
+    """Meets `LinearSolver`. It factors a slightly raised matrix, and refines with the true."""
 
     def __init__(
         self, num_nodes: int, tail: Indices, head: Indices, should_stop: Callable[[], bool]
@@ -71,7 +71,10 @@ class DirectSolver:
         self.steps = 0
         self._should_stop = should_stop
         self._backend = SCIPY if _obstacle_to_cholmod() else CHOLMOD
-        make, graph = Cholmod if self._backend == CHOLMOD else SuperLu, (max(1, num_nodes), tail, head)
+        make, graph = (
+            Cholmod if self._backend == CHOLMOD else SuperLu,
+            (max(1, num_nodes), tail, head),
+        )
         is_remote = len(tail) > _LONG_ANALYSIS_ARCS[self._backend]
         self._factoriser: Any = Remote(should_stop, make, *graph) if is_remote else make(*graph)
         try:
@@ -89,7 +92,7 @@ class DirectSolver:
             raise Breakdown("its matrix could not be factored")
 
     def solve(self, right_side: Floats, tolerance: Tolerance) -> Floats:
-        """Conjugate gradients with the factor as preconditioner. One step is nearly always enough."""
+        """Conjugate gradients with the factor as preconditioner. One step is usually enough."""
         values, search, residual = np.zeros_like(right_side), np.zeros_like(right_side), right_side
         earlier_energy = np.inf
         for _ in range(_MOST_REFINEMENTS):
@@ -124,8 +127,8 @@ class DirectSolver:
         entries, needed, operations = self._forecast
         if needed > 2**20 and needed > (room := _USABLE_MEMORY * memory_bytes()):
             raise UnsuitableEngineError(
-                f"the Cholesky factor would have {entries:,} entries and need {needed / 1e9:.2g} GB, "
-                f"past the {room / 1e9:.2g} GB that can be used here; use the engine pcg"
+                f"the Cholesky factor would have {entries:,} entries and need "
+                f"{needed / 1e9:.2g} GB, past the usable {room / 1e9:.2g} GB; use the engine pcg"
             )
         if operations > _HOPELESS_OPERATIONS:
             message = (

@@ -3,7 +3,6 @@
 import numpy as np
 
 from pwlflow.engines.interior.curves import CostedFlow
-from pwlflow.engines.interior.pieces import T
 from pwlflow.engines.interior.point import Point
 from pwlflow.kernels import _laplacian
 from pwlflow.model.answer import Start
@@ -34,9 +33,9 @@ def _modest(network: ScaledNetwork, price: Floats) -> Floats:
 def _guess_forest(point: Point) -> Indices:
     """As mu falls, a basic arc's weight grows like 1 / mu and any other's shrinks like mu."""
     matrix = point.matrix
-    rising = matrix.weight > point.earlier_weight * T("GR", 0.5)
+    holding_up = 2 * matrix.weight > point.earlier_weight
     forest = _laplacian.spanning_forest(matrix)
-    return matrix.arcs[forest[rising[forest]]]
+    return matrix.arcs[forest[holding_up[forest]]]
 
 
 def _nearest_breakpoints(network: ScaledNetwork, interior: CostedFlow) -> Integers:

@@ -30,6 +30,7 @@ class Curves:
     slope: NDArray[Any]
     low: Floats
     high: Floats
+    pull: float = 0.0  # the mean imbalance that arcs at their cheapest flows would leave
     endless: float = np.inf  # an optimal flow beyond this shows that the cost has no lower bound
 
     def rises(self, price: Floats) -> Floats:
@@ -38,13 +39,13 @@ class Curves:
     def unsent(self, flow: Floats) -> Floats:
         return self.supply - _laplacian.outflows(len(self.supply), self.tail, self.head, flow)
 
-    def segment_at(self, flow: Floats) -> Indices:
+    def segment_at(self, flow: Floats, hint: Indices) -> Indices:
         """The segment that more flow would enter, or the arc's last."""
-        return _segments.search(self.offset, self.end, flow, True)
+        return _segments.search(self.offset, self.end, flow, True, hint)
 
-    def first_dearer(self, slope: Floats) -> Indices:
+    def first_dearer(self, slope: Floats, hint: Indices) -> Indices:
         """The first segment with a higher slope, or one past the arc's last."""
-        return _segments.search(self.offset, self.slope, slope, False)
+        return _segments.search(self.offset, self.slope, slope, False, hint)
 
     def edge(self, segment: Indices) -> Floats:
         """Where one segment of each arc begins; for one past the last, where that ends."""
@@ -54,15 +55,15 @@ class Curves:
         """Finds the cost by walking from a flow `near` this one, or else from no flow."""
         if near is None:
             zeros = np.zeros_like(flow)
-            near = CostedFlow(zeros, self.segment_at(zeros), 0.0)
-        segment = self.segment_at(flow)
+            near = CostedFlow(zeros, self.segment_at(zeros, self.offset[:-1]), 0.0)
+        segment = self.segment_at(flow, near.segment)
         rest = _segments.cost_between(self, near.flow, near.segment, flow, segment)
         return CostedFlow(flow, segment, near.cost + rest)
 
     def forgone(self, price: Floats, held: CostedFlow) -> float:
         """What the arcs would gain by following the prices."""
         rise = self.rises(price)
-        best = self.costed(self.edge(self.first_dearer(rise)), held)
+        best = self.costed(self.edge(self.first_dearer(rise, held.segment)), held)
         return float((rise * (best.flow - held.flow)).sum()) - (best.cost - held.cost)
 
     def blocks(self, price: Floats) -> bool:
@@ -92,7 +93,8 @@ def boxed_curves(network: ScaledNetwork) -> Curves:
         high=np.where(network.no_upper, np.inf, network.upper.astype(np.float64)),
     )
     zeros = np.zeros(network.num_arcs)
-    cheapest = zeros.clip(*(curves.edge(curves.first_dearer(zeros + at)) for at in (-0.5, 0.5)))
+    level = (curves.first_dearer(zeros + slope, curves.offset[:-1]) for slope in (-0.5, 0.5))
+    cheapest = zeros.clip(*map(curves.edge, level))
     if np.isfinite(cheapest).all():
         rounding = 1e-6 * abs(cheapest).max(initial=0)
         middle, radius = cheapest, float(abs(curves.unsent(cheapest)).sum() + rounding + 1)
@@ -101,5 +103,7 @@ def boxed_curves(network: ScaledNetwork) -> Curves:
         curves = replace(curves, endless=0.75 * radius)
     low, high = np.maximum(curves.low, middle - radius), np.minimum(curves.high, middle + radius)
     loops = np.flatnonzero(network.tail == network.head)
-    low[loops] = high[loops] = cheapest[loops].clip(low[loops], high[loops])
-    return replace(curves, low=low, high=high)
+    cheapest = cheapest.clip(low, high)
+    low[loops] = high[loops] = cheapest[loops]
+    pull = abs(curves.unsent(cheapest)).sum() / max(1, network.num_nodes)
+    return replace(curves, low=low, high=high, pull=float(pull))

@@ -58,7 +58,9 @@ def solve_with(
     elif answer.status is Status.OPTIMAL and not isinstance(found, Start):
         cause = found if isinstance(found, Breakdown) else f"it seemed that {found}"
         if not crossover:
-            raise EngineError(f"{name} broke down ({cause}); with crossover, the simplex takes over")
+            raise EngineError(
+                f"{name} broke down ({cause}); with crossover, the simplex takes over"
+            )
         details["note"] = f"{name} broke down ({cause}), so the simplex solved the problem"
         name = answer.engine
     return replace(answer, engine=name, iterations=history.iterations, details=details)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from pwlflow.engines.interior.laplacian import Laplacian
 from pwlflow.kernels import _laplacian
-from pwlflow.model.numbers import Floats, Indices
+from pwlflow.model.numbers import Floats, Indices, Integers
 
 
 class Forecast(NamedTuple):
@@ -46,7 +46,9 @@ class Factoriser(ABC):
         size, data = matrix.num_nodes, self._matrix.data
         above, below = (np.bincount(s[matrix.arcs], matrix.weight, len(data)) for s in self._slots)
         np.subtract(-above, below, out=data)
-        at_tails, at_heads = (np.bincount(x, matrix.weight, size) for x in (matrix.tail, matrix.head))
+        at_tails, at_heads = (
+            np.bincount(x, matrix.weight, size) for x in (matrix.tail, matrix.head)
+        )
         data[self._diagonal] = (at_tails + at_heads) * (1 + shift) + matrix.ground
         return self._factor()
 
@@ -54,7 +56,7 @@ class Factoriser(ABC):
     def solve(self, right_side: Floats) -> Floats: ...
 
     @abstractmethod
-    def _analyse(self) -> np.ndarray:
+    def _analyse(self) -> Integers:
         """Each node's place in the order of elimination."""
 
     @abstractmethod
@@ -68,7 +70,7 @@ class Cholmod(Factoriser):
         solution: Floats = self._cholmod(right_side)
         return solution
 
-    def _analyse(self) -> np.ndarray:
+    def _analyse(self) -> Integers:
         from sksparse.cholmod import analyze
 
         self._matrix.indices = self._matrix.indices.astype(np.int64)
@@ -96,7 +98,7 @@ class SuperLu(Factoriser):
         solution: Floats = self._lu.solve(right_side[self._order])[self._place]
         return solution
 
-    def _analyse(self) -> np.ndarray:
+    def _analyse(self) -> Integers:
         from scipy.sparse.linalg import spilu
 
         # SciPy has no call for the order alone, but a factor that drops everything costs little.

@@ -4,26 +4,27 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from pwlflow.checks.interior import TOLERANCE
 from pwlflow.engines.interior.curves import Curves
 from pwlflow.engines.interior.history import History, Progress
 from pwlflow.engines.interior.laplacian import Breakdown, LinearSolver, OutOfTime, Tolerance
 from pwlflow.engines.interior.narrowing import Narrower
-from pwlflow.engines.interior.pieces import T
 from pwlflow.engines.interior.point import Point
 from pwlflow.engines.interior.start import starting_point
 from pwlflow.engines.predictor_corrector import mehrotra_step, plain_step
+from pwlflow.model.numbers import Floats
 
 STEPS = ("mehrotra", "plain")
 
-_OVERSHOOT = T("LX", 10.0)
-_ACCURACY = T("A", 0.01)  # the error allowed in a direction, as a share of a typical slack
-_PATIENCE_WITH_OVERSHOOT, _PATIENCE = 4, 30  # iterations in which no error halves
+_OVERSHOOT = 10.0
+_OVERSHOOT_GAP = 1e-4  # below it, the residuals of overshooting would hold up the end
+_ACCURACY = 0.01  # the error allowed in a direction, as a share of a typical slack
+# The iterations in which no error halves, before overshooting or an attempt is given up.
+_PATIENCE_WITH_OVERSHOOT, _BOLD_PATIENCE, _PATIENCE = 4, 12, 30
 _LEAST_GOAL = 1e-16
-_EARLY_GAP = T("EG", 1e-2)
-_EARLY_SIZE = 2000  # in pieces; a smaller problem converges in no time
+_EARLY_GAP = 1e-2
+_RIPE_SHARE = 0.15
+_SMALL = 2000  # with fewer pieces, a problem converges in no time and needs no short cuts
 
 
 class NoOptimum(Exception):
@@ -49,7 +50,9 @@ class Method:
         return self._attempt(bold=False)
 
     def _attempt(self, bold: bool) -> Point:
-        point = starting_point(self.curves, self.solver, merging=bold)
+        point = starting_point(
+            self.curves, self.solver, merging=bold and len(self.curves.slope) > _SMALL
+        )
         narrower, watch = Narrower(self.curves, point), _Watch(self.curves, point)
         goal, overshoot = TOLERANCE, _OVERSHOOT if bold else 1.0
         while True:
@@ -69,9 +72,13 @@ class Method:
                 if self._is_accepted(point):
                     return point
                 goal = progress.gap / 10
-            if goal < _LEAST_GOAL or watch.idle > (12 if bold else _PATIENCE) or not len(point.pieces.arc):
+            if (
+                goal < _LEAST_GOAL
+                or watch.idle > (_BOLD_PATIENCE if bold else _PATIENCE)
+                or not len(point.pieces.arc)
+            ):
                 raise Breakdown("it stopped making progress")
-            if watch.idle > _PATIENCE_WITH_OVERSHOOT or progress.gap < T('OG', 1e-4):
+            if watch.idle > _PATIENCE_WITH_OVERSHOOT or progress.gap < _OVERSHOOT_GAP:
                 overshoot = 1.0
             if bold and (strays or narrower.is_due(point, progress.gap)):
                 point = narrower.narrowed(point, progress, strays)
@@ -112,10 +119,10 @@ def _is_ripe(point: Point, progress: Progress, strays: int) -> bool:
     Each undecided piece costs a fraction of a pivot, and pivots get dearer with the network.
     """
     pieces, nodes = len(point.pieces.arc), len(point.price)
-    pivoting = (point.undecided + strays) * (nodes / 10_000) ** T("UP", 0.5)
+    pivoting = (point.undecided + strays) * math.sqrt(nodes / 10_000)
     is_near = progress.gap < _EARLY_GAP and progress.primal_residual < 0.1
-    is_large = max(pieces, len(point.pieces.base)) > _EARLY_SIZE
-    return is_large and is_near and pivoting < T("U", 0.1) * (pieces + 5 * nodes)
+    is_large = max(pieces, len(point.pieces.base)) > _SMALL
+    return is_large and is_near and pivoting < _RIPE_SHARE * (pieces + 5 * nodes)
 
 
 class _Watch:
@@ -142,8 +149,8 @@ class _Watch:
             point.totals.dual_residual / point.scales.largest_cost,
             point.mu,
         )
-        if not math.isfinite(sum(progress)):
-            raise Breakdown("its numbers overflowed")
+        if not math.isfinite(sum(progress)) or (len(point.pieces.arc) and point.mu <= 0):
+            raise Breakdown("its numbers left the range of floats")
         self.idle += 1
         # The relative gap stands still on the way to an objective of zero, so mu is watched.
         errors = progress.mu, progress.primal_residual, progress.dual_residual
@@ -156,7 +163,7 @@ class _Watch:
         return progress
 
 
-def _least(*arrays: np.ndarray) -> float:
+def _least(*arrays: Floats) -> float:
     """The smallest magnitude but zero, or 1 if there is none."""
     least = min(float(abs(each).min(initial=math.inf, where=each != 0)) for each in arrays)
     return least if least < math.inf else 1.0

@@ -2,8 +2,9 @@
 
 Near the central path, the rise on an arc is within a few times ``sqrt(mu * resistance)`` of its
 final value, the resistance being that between the arc's ends in the weighted graph. That length is
-called the doubt here. The weakest link of the best path stands in for the conductance. Since it is
-only an estimate, every iteration looks for strays, and each narrowing starts from the whole network.
+called the doubt here. The firmness, the weakest link of the best path, stands in for the
+conductance. Since that is only an estimate, every iteration looks for strays, and each narrowing
+starts from the whole network.
 """
 
 import math
@@ -12,15 +13,20 @@ import numpy as np
 
 from pwlflow.engines.interior.curves import Curves
 from pwlflow.engines.interior.history import Progress
-from pwlflow.engines.interior.pieces import T, Windows, cut
+from pwlflow.engines.interior.pieces import Windows, cut
 from pwlflow.engines.interior.point import Point
 from pwlflow.kernels import _laplacian, _segments
-from pwlflow.model.numbers import Floats, Mask
+from pwlflow.model.numbers import Floats, Indices, Mask
 
-_WINDOW_PIECES = int(T("K", 6))
-_WINDOW_DOUBTS = T("WD", 3)  # how far a window reaches to each side of the rise
-_DROP_DOUBTS = T("DD", 30)  # how far from the rise an arc's slopes must be, for it to be dropped
-_FALL_TO_REFINE, _FALL_TO_DROP = T("FM", 10), T("FD", 30)  # of mu, between two narrowings
+_WINDOW_PIECES = 4
+_WINDOW_DOUBTS = 2.0  # how far a window reaches to each side of the rise
+# To be dropped, an arc's slopes must be this many doubts and last steps from its rise.
+_DROP_DOUBTS, _DROP_MOVES = 30, 3
+_FALL_TO_REFINE, _FALL_TO_DROP = 10, 30  # of mu, between two narrowings
+_DROP_ERROR = 0.02  # until the gap and the imbalances are below this, every arc stays
+_NEGLIGIBLE_FLOW = 0.3  # of the doubt about an arc's flow
+_NEGLIGIBLE_WEIGHT = 0.001  # of the firmness between an arc's ends
+_SETBACK = 5  # the growth of the imbalances that shows a wrong drop
 _WORTH_DROPPING = 0.7  # the share of the pieces that may remain
 
 
@@ -42,7 +48,7 @@ class Narrower:
         if self._last_whole is None:
             return None
         earlier, then = self._last_whole
-        if progress.primal_residual <= T("RB", 5) * max(then.primal_residual, then.gap):
+        if progress.primal_residual <= _SETBACK * max(then.primal_residual, then.gap):
             return None
         self._may_drop, self._last_whole = False, None
         return earlier
@@ -52,9 +58,11 @@ class Narrower:
         if point.pieces.merged:
             return fall > _FALL_TO_REFINE
         # Dropping disturbs the balances, which the last iterations have no time to mend.
-        spare = len(point.pieces.arc) - (len(point.price) if self._may_drop else 2 * len(point.pieces.arcs))
+        spare = len(point.pieces.arc) - (
+            len(point.price) if self._may_drop else 2 * len(point.pieces.arcs)
+        )
         is_large = spare > len(point.price) + 2000
-        return fall > _FALL_TO_DROP and 1e-6 < gap < T('DG', 1e-2) and is_large
+        return fall > _FALL_TO_DROP and 1e-6 < gap < _DROP_ERROR and is_large
 
     def narrowed(self, point: Point, progress: Progress, strays: int) -> Point:
         """The point on new pieces, or the same one if that would gain little."""
@@ -63,24 +71,22 @@ class Narrower:
         flow, rise = point.flow(), curves.rises(point.price)
         firmness = _laplacian.bottlenecks(point.matrix, curves.tail, curves.head)
         doubt = np.sqrt(mu / (firmness + point.matrix.ground))
-        first = curves.first_dearer(rise - _WINDOW_DOUBTS * doubt)
-        stop = curves.first_dearer(rise + _WINDOW_DOUBTS * doubt)
-        is_coarse = old.merged > 0.1 * len(old.arcs)
-        if is_coarse or not self._may_drop:
-            kept = np.ones(len(flow), np.bool_)
-        else:
-            near = np.sqrt(mu * firmness)  # the doubt about a flow
-            kept = (first < stop) | (abs(flow - curves.edge(first)) > T("FO", 0.3) * near)
+        holder = curves.segment_at(flow, old.anchor.segment)
+        first = curves.first_dearer(rise - _WINDOW_DOUBTS * doubt, holder)
+        stop = curves.first_dearer(rise + _WINDOW_DOUBTS * doubt, holder)
+        kept = np.ones(len(flow), np.bool_)
+        is_settled = max(progress.gap, progress.primal_residual) < _DROP_ERROR
+        if self._may_drop and is_settled and old.merged <= 0.1 * len(old.arcs):
             moved = abs(rise - curves.rises(point.earlier_price))
-            reach = _DROP_DOUBTS * doubt + 3 * moved
-            kept |= self._has_slope_within(first, rise, reach)
-            kept |= self._is_needed(point, firmness, near)
+            reach = _DROP_DOUBTS * doubt + _DROP_MOVES * moved
+            kept = (first < stop) | self._has_slope_within(first, rise, reach)
+            kept |= self._is_needed(point, firmness, flow - curves.edge(first))
         if not (strays or old.merged):
             counts = np.minimum(stop - first + 2, np.diff(curves.offset))
             if counts[kept].sum() > _WORTH_DROPPING * len(old.arc):
                 return point
 
-        holder = curves.segment_at(flow)  # a guard may be the one to hold the flow
+        # The flow must lie in the window, or in the first segment of a guard.
         first = np.where(kept, np.minimum(first, holder + 1), first)
         stop = np.where(kept, np.maximum(stop, holder), stop)
         pieces = cut(curves, Windows(first, stop, kept), _WINDOW_PIECES, old.anchor)
@@ -93,7 +99,7 @@ class Narrower:
             self._last_whole = point, progress
         return point.on(pieces, state)
 
-    def _has_slope_within(self, above: np.ndarray, rise: Floats, reach: Floats) -> Mask:
+    def _has_slope_within(self, above: Indices, rise: Floats, reach: Floats) -> Mask:
         """`above` is each arc's first segment dearer than the rise."""
         offset, slope = self._curves.offset, self._curves.slope
         near_below = (above > offset[:-1]) & (rise - slope.take(above - 1) < reach)
@@ -101,10 +107,11 @@ class Narrower:
         found: Mask = near_below | near_above
         return found
 
-    def _is_needed(self, point: Point, firmness: Floats, near: Floats) -> Mask:
-        """The arcs that help to tie nodes together, or may have to settle an imbalance."""
+    def _is_needed(self, point: Point, firmness: Floats, off_breakpoint: Floats) -> Mask:
+        """The arcs that carry flow, may have to settle an imbalance, or help to tie nodes."""
         unsent, arcs = abs(point.unsent), point.pieces.arcs
-        worst = np.maximum(unsent.take(self._curves.tail), unsent.take(self._curves.head))
-        needed: Mask = worst > T("TU", 0.3) * near
-        needed[arcs] |= point.matrix.weight > T("TI", 0.001) * firmness[arcs]
+        at_ends = np.maximum(unsent.take(self._curves.tail), unsent.take(self._curves.head))
+        negligible = _NEGLIGIBLE_FLOW * np.sqrt(point.mu * firmness)
+        needed: Mask = np.maximum(at_ends, abs(off_breakpoint)) > negligible
+        needed[arcs] |= point.matrix.weight > _NEGLIGIBLE_WEIGHT * firmness[arcs]
         return needed

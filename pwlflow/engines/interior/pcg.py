@@ -7,7 +7,6 @@ import numpy as np
 
 from pwlflow.engines.interior.engine import solve_with
 from pwlflow.engines.interior.laplacian import Laplacian, OutOfTime, Tolerance
-from pwlflow.engines.interior.pieces import T
 from pwlflow.kernels import _laplacian
 from pwlflow.model.answer import Answer
 from pwlflow.model.errors import require_choice
@@ -20,7 +19,7 @@ _MOST_STEPS = 2000
 # Each choice is a ladder of preconditioners, each with the steps it may take in one solve. A solve
 # that needs more goes on with the next, and so do all later solves.
 PRECONDITIONERS = {
-    "auto": [("diagonal", int(T("SD", 10))), ("tree", int(T("ST", 30))), ("approx-cholesky", _MOST_STEPS)],
+    "auto": [("diagonal", 10), ("tree", 30), ("approx-cholesky", _MOST_STEPS)],
     "diagonal": [("diagonal", _MOST_STEPS)],
     "tree": [("tree", _MOST_STEPS)],
     "paper": [("diagonal", 30), ("tree", _MOST_STEPS)],
@@ -55,9 +54,11 @@ class ConjugateGradients:
         self._ladder = list(PRECONDITIONERS[preconditioner])
         self._should_stop = should_stop
         self._used: list[str] = []
+        self._factor: _laplacian.Factor | None = None
 
     def factor(self, matrix: Laplacian) -> None:
         self._matrix = matrix
+        self._factor = None  # makes room for the next
         name, _ = self._ladder[0]
         if name not in self._used:
             self._used.append(name)
@@ -74,8 +75,16 @@ class ConjugateGradients:
         values, resume = np.zeros_like(right_side), False
         while True:
             _, most_steps = self._ladder[0]
+            assert self._factor is not None
             steps, reached = _laplacian.conjugate_gradients(
-                self._matrix, self._factor, right_side, values, resume, tolerance, most_steps, self._poll
+                self._matrix,
+                self._factor,
+                right_side,
+                values,
+                resume,
+                tolerance,
+                most_steps,
+                self._poll,
             )
             self.steps += steps
             if self._should_stop():

@@ -6,7 +6,6 @@ arc that is firmly at a breakpoint is dropped. So the work of an iteration follo
 arcs, and barely the number of segments.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +13,6 @@ import numpy as np
 from pwlflow.engines.interior.curves import CostedFlow, Curves
 from pwlflow.kernels import _segments
 from pwlflow.model.numbers import Floats, Indices, Mask
-
-T = lambda k, v: float(os.environ.get("I_" + k, v))
 
 
 class Pieces(NamedTuple):
@@ -48,8 +45,8 @@ class Windows(NamedTuple):
 
 
 def whole_windows(curves: Curves) -> Windows:
-    first = curves.segment_at(curves.low)
-    stop = np.maximum(first, curves.segment_at(curves.high - 0.5) + 1)
+    first = curves.segment_at(curves.low, curves.offset[:-1])
+    stop = np.maximum(first, curves.segment_at(curves.high - 0.5, curves.offset[1:]) + 1)
     return Windows(first, stop, np.ones(len(first), np.bool_))
 
 

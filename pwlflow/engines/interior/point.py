@@ -12,7 +12,7 @@ import numpy as np
 
 from pwlflow.engines.interior.curves import Curves
 from pwlflow.engines.interior.laplacian import Laplacian, LinearSolver, Tolerance
-from pwlflow.engines.interior.pieces import Pieces, T
+from pwlflow.engines.interior.pieces import Pieces
 from pwlflow.engines.predictor_corrector import Lengths
 from pwlflow.kernels import _segments
 from pwlflow.model.numbers import Floats
@@ -75,8 +75,7 @@ class Point:
         self._aims = np.empty((2, len(pieces.arc)))  # only one direction at a time has aims
         sums = np.zeros((3, len(pieces.arcs)))
         tail, head = curves.tail.take(pieces.arcs), curves.head.take(pieces.arcs)
-        ground = _GROUND * scales.amount / scales.largest_cost
-        self.matrix = Laplacian(len(price), pieces.arcs, tail, head, sums[1], ground)
+        self.matrix = Laplacian(len(price), pieces.arcs, tail, head, sums[1], 0.0)
         self._take_survey(_segments.survey(pieces.arc, state, sums), sums)
 
     def on(self, pieces: Pieces, state: Floats) -> "Point":
@@ -129,7 +128,9 @@ class Point:
     def move(self, direction: Direction, lengths: Lengths) -> None:
         """Pieces that would cross a bound are held back. The next step mends the residuals."""
         boundary = self.boundary(direction)
-        crosses = lengths.primal >= 0.9999 * boundary.primal or lengths.dual >= 0.9999 * boundary.dual
+        crosses = (
+            lengths.primal >= 0.9999 * boundary.primal or lengths.dual >= 0.9999 * boundary.dual
+        )
         kept = _KEPT if crosses else 0.0
         sums = np.zeros((3, len(self.pieces.arcs)))
         arc, state = self.pieces.arc, self.state
@@ -143,13 +144,15 @@ class Point:
         self._filled: Floats = sums[0]
         self._drift: Floats = sums[2]
         self.earlier_weight = self.matrix.weight
-        self.matrix = replace(self.matrix, weight=sums[1])
+        amount = max(self.scales.amount, float(self._filled.sum()) / max(1, len(self._filled)))
+        ground = _GROUND * amount / self.scales.largest_cost
+        self.matrix = replace(self.matrix, weight=sums[1], ground=ground)
         self.unsent = self._supply - self.matrix.outflows(self._filled)
 
     def _predictor(self) -> Direction:
         """No step is taken along it, so its residual does not matter."""
         right_side = self.matrix.outflows(self._drift) - self.unsent
-        price = self._solver.solve(right_side, Tolerance(self.tolerance.energy * T("PE", 1), math.inf))
+        price = self._solver.solve(right_side, Tolerance(self.tolerance.energy, math.inf))
         predictor = self._with_outlook(price, self.matrix.rises(price), None)
         self.undecided = predictor.outlook.undecided
         return predictor

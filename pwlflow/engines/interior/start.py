@@ -4,11 +4,11 @@ import numpy as np
 
 from pwlflow.engines.interior.curves import Curves
 from pwlflow.engines.interior.laplacian import LinearSolver
-from pwlflow.engines.interior.pieces import T, cut, whole_windows
+from pwlflow.engines.interior.pieces import cut, whole_windows
 from pwlflow.engines.interior.point import Point, Scales
 from pwlflow.model.numbers import Floats
 
-_FIRST_PIECES = int(T("K0", 8))
+_FIRST_PIECES = 5
 
 
 def starting_point(curves: Curves, solver: LinearSolver, merging: bool) -> Point:
@@ -20,7 +20,7 @@ def starting_point(curves: Curves, solver: LinearSolver, merging: bool) -> Point
     # Rows that are set last serve as scratch space first, since fresh memory is slow.
     half_width = np.multiply(np.subtract(pieces.end, pieces.start, out=z), 0.5, out=z)
     unsent = abs(curves.unsent(np.clip(0, curves.low, curves.high)))
-    widest_margin = _typical(unsent[unsent > 0] if unsent.any() else half_width)
+    widest_margin = max(curves.pull, _typical(unsent[unsent > 0] if unsent.any() else half_width))
     margin = np.minimum(half_width, widest_margin, out=w)
     size = np.abs(pieces.slope, out=r)
     scales = Scales(_typical(margin), _typical(size), size.max(initial=1.0))
@@ -28,7 +28,7 @@ def starting_point(curves: Curves, solver: LinearSolver, merging: bool) -> Point
     far = np.subtract(np.multiply(half_width, 2, out=z), margin, out=z)
     np.clip(np.negative(pieces.start, out=x), margin, far, out=x)
     np.clip(pieces.end, margin, far, out=s)
-    mu = scales.amount * scales.cost * T("MU", 1)
+    mu = scales.amount * scales.cost
     np.divide(mu, x, out=z)
     np.divide(mu, s, out=w)
     r[:] = pieces.slope

@@ -76,17 +76,18 @@ void bind_solver(nb::module_& module) {
     Poll poll = make_poll(should_stop);
     return released([&] { return ApproximateElimination(matrix).factor(poll); });
   });
-  module.def("conjugate_gradients", [](nb::handle laplacian, const Factor& factor,
-                                       Floats right_side, Output values, bool resume, std::pair<double, double> tolerance,
-                                       Index most_steps, nb::handle should_stop) {
-    const Matrix matrix = view_matrix(laplacian);
-    Poll poll = make_poll(should_stop);
-    const auto [steps, reached] = released([&] {
-      return conjugate_gradients(matrix, factor, right_side.data(), values.data(), resume, {tolerance.first, tolerance.second},
-                                 most_steps, poll);
-    });
-    return std::pair(steps, reached);
-  });
+  module.def(
+      "conjugate_gradients",
+      [](nb::handle laplacian, const Factor& factor, Floats right_side, Output values, bool resume,
+         std::pair<double, double> tolerance, Index most_steps, nb::handle should_stop) {
+        const Matrix matrix = view_matrix(laplacian);
+        Poll poll = make_poll(should_stop);
+        const auto [steps, reached] = released([&] {
+          return conjugate_gradients(matrix, factor, right_side.data(), values.data(), resume,
+                                     {tolerance.first, tolerance.second}, most_steps, poll);
+        });
+        return std::pair(steps, reached);
+      });
 }
 
 }  // namespace

@@ -49,7 +49,8 @@ inline Convergence conjugate_gradients(const Matrix& matrix, const Factor& facto
     if (energy <= (steps ? tolerance.energy : 0) && std::ranges::all_of(residual, is_small)) {
       return {steps, true};
     }
-    if (steps == most_steps || poll.should_stop(0, size + matrix.num_edges())) return {steps, false};
+    if (steps == most_steps || poll.should_stop(0, size + matrix.num_edges()))
+      return {steps, false};
     matrix.multiply(search.data(), work.data());
     const double length = energy / dot(search, work);
     if (!(length > 0 && std::isfinite(length))) return {steps, false};

@@ -35,10 +35,7 @@ ArcSums view_sums(const Rows& sums) { return {row(sums, 0), row(sums, 1), row(su
 
 Pieces view_pieces(nb::handle pieces, const Rows& state) {
   const auto floats = [&](const char* name) { return field<double>(pieces, name).data(); };
-  return {field<Index>(pieces, "arcs").data(),
-          floats("start"),
-          floats("end"),
-          floats("slope"),
+  return {field<Index>(pieces, "arcs").data(), floats("start"), floats("end"), floats("slope"),
           view_state(nb::cast<Input<Index>>(pieces.attr("arc"), false), state)};
 }
 
@@ -56,7 +53,8 @@ auto with_curves(nb::handle curves, Kernel kernel) {
     const nb::gil_scoped_release release;
     return kernel(viewed);
   };
-  const bool floats = nb::cast<nb::ndarray<nb::ro>>(curves.attr("end")).dtype() == nb::dtype<double>();
+  const bool floats =
+      nb::cast<nb::ndarray<nb::ro>>(curves.attr("end")).dtype() == nb::dtype<double>();
   return floats ? run(view_curves<double>(curves)) : run(view_curves<std::int64_t>(curves));
 }
 
@@ -73,11 +71,12 @@ auto vectorised(Pass pass) {
 }
 
 template <class Number>
-nb::object search_keys(Input<Index> offset, Input<Number> key, Floats value, bool skip_last) {
+nb::object search_keys(Input<Index> offset, Input<Number> key, Floats value, bool skip_last,
+                       Input<Index> hint) {
   std::vector<Index> found(value.size());
   {
     const nb::gil_scoped_release release;
-    search(view(offset), key.data(), value.data(), skip_last, found.data());
+    search(view(offset), key.data(), value.data(), skip_last, hint.data(), found.data());
   }
   return to_numpy(std::move(found));
 }
@@ -88,7 +87,8 @@ void bind_curves(nb::module_& module) {
   module.def("edges", [](nb::handle curves, Input<Index> segment) {
     return to_numpy(with_curves(curves, [&](const auto& viewed) {
       std::vector<double> edges(viewed.num_arcs());
-      for (Index arc = 0; arc < viewed.num_arcs(); ++arc) edges[arc] = viewed.edge(arc, segment(arc));
+      for (Index arc = 0; arc < viewed.num_arcs(); ++arc)
+        edges[arc] = viewed.edge(arc, segment(arc));
       return edges;
     }));
   });
@@ -102,10 +102,11 @@ void bind_curves(nb::module_& module) {
       return double(cost);
     });
   });
-  module.def("cut", [](nb::handle curves, Input<Index> first, Input<Index> stop,
-                       Input<bool> kept, Index most_pieces) {
+  module.def("cut", [](nb::handle curves, Input<Index> first, Input<Index> stop, Input<bool> kept,
+                       Index most_pieces) {
     const Windows windows{first.data(), stop.data(), kept.data(), most_pieces};
-    Cutting made = with_curves(curves, [&](const auto& viewed) { return Cutter(viewed, windows).cut(); });
+    Cutting made =
+        with_curves(curves, [&](const auto& viewed) { return Cutter(viewed, windows).cut(); });
     const auto array = [](auto& values) { return to_numpy(std::move(values)); };
     return nb::make_tuple(array(made.arcs), array(made.arc), array(made.start), array(made.end),
                           array(made.slope), array(made.base), array(made.least), array(made.most),
@@ -138,10 +139,11 @@ void bind_newton(nb::module_& module) {
     vectorised([&] { aim(view_state(arc, state), view_direction(rise, {}), target, trust, out); });
   });
   module.def("move", [](Arcs arc, Rows state, Floats rise, Rows aims, double primal, double dual,
-  double kept, Rows sums) {
+                        double kept, Rows sums) {
     const Direction direction = view_direction(rise, aims);
-    return vectorised(
-        [&] { return move(view_state(arc, state), direction, primal, dual, kept, view_sums(sums)); });
+    return vectorised([&] {
+      return move(view_state(arc, state), direction, primal, dual, kept, view_sums(sums));
+    });
   });
 }
 

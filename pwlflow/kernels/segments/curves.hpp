@@ -10,19 +10,30 @@
 namespace pwlflow::segments {
 
 // For each arc, the first of its segments whose key is above the arc's value. The last segment
-// counts as above if `skip_last`; otherwise the answer may be one past it.
+// counts as above if `skip_last`; otherwise the answer may be one past it. An answer near its
+// `hint` is found sooner.
 template <class Number>
 void search(std::span<const Index> offset, const Number* key, const double* value, bool skip_last,
-            Index* found) {
+            const Index* hint, Index* found) {
   constexpr Index kBatch = 32;  // bisecting many arcs in step lets their cache misses overlap
+  constexpr Index kNear = 7;
   const auto num_arcs = static_cast<Index>(offset.size()) - 1;
   for (Index first = 0; first < num_arcs; first += kBatch) {
     const Index size = std::min(kBatch, num_arcs - first);
     std::array<Index, kBatch> left;
     Index longest = 0;
-    for (Index i = 0; i < size; ++i) {
-      found[first + i] = offset[first + i];
-      left[i] = offset[first + i + 1] - offset[first + i] - skip_last;
+    for (Index i = 0, arc = first; i < size; ++i, ++arc) {
+      Index low = offset[arc], high = offset[arc + 1] - skip_last;
+      if (high - low > 2 * kNear) {
+        const Index before = std::clamp(hint[arc] - kNear, low, high - 1);
+        const Index after = std::clamp(hint[arc] + kNear, low, high - 1);
+        const bool past_before = double(key[before]) <= value[arc];
+        const bool past_after = double(key[after]) <= value[arc];
+        low = past_after ? after + 1 : past_before ? before + 1 : low;
+        high = past_after ? high : past_before ? after : before;
+      }
+      found[arc] = low;
+      left[i] = high - low;
       longest = std::max(longest, left[i]);
     }
     for (; longest > 0; longest /= 2) {

@@ -39,7 +39,8 @@ class Cutter {
     }
     made_.arc.reserve(pieces);
     for (auto* each : {&made_.start, &made_.end, &made_.slope}) each->reserve(pieces);
-    for (auto* each : {&made_.base, &made_.least, &made_.most, &made_.anchor}) each->reserve(curves_.num_arcs());
+    for (auto* each : {&made_.base, &made_.least, &made_.most, &made_.anchor})
+      each->reserve(curves_.num_arcs());
     for (arc_ = 0; arc_ < curves_.num_arcs(); ++arc_) {
       if (windows_.kept[arc_] && curves_.low[arc_] < curves_.high[arc_]) {
         cut_arc();
@@ -60,7 +61,8 @@ class Cutter {
   Index below(Index segment) const {
     const double from = edge(segment);
     if (from == curves_.low[arc_]) return kNone;
-    while (edge(--segment) == from) {}
+    while (edge(--segment) == from) {
+    }
     return segment;
   }
   Index above(Index segment) const {

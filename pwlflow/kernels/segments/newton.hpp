@@ -41,7 +41,7 @@ struct State {
 };
 
 struct Direction {
-  const double* rise;                 // for each arc
+  const double* rise;                // for each arc
   const double *low_aim, *high_aim;  // for each piece; null for zeros
 };
 

@@ -1,0 +1,65 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from pwlflow.engines.interior.curves import Curves
+from pwlflow.engines.interior.pieces import Pieces
+from pwlflow.model.numbers import Floats, Indices, Mask
+
+def search(
+    offset: Indices, key: NDArray[Any], value: Floats, skip_last: bool, hint: Indices, /
+) -> Indices:
+    """For each arc, the first segment whose key is above its value."""
+
+def edges(curves: Curves, segment: Indices, /) -> Floats: ...
+def cost_between(
+    curves: Curves, old: Floats, old_segment: Indices, new: Floats, new_segment: Indices, /
+) -> float: ...
+def cut(
+    curves: Curves, first: Indices, stop: Indices, kept: Mask, most_pieces: int, /
+) -> tuple[Any, ...]:
+    """The arrays of `Pieces`, the anchor's flow, the merged count, and the low guards' cost."""
+
+def carry_over(
+    old: Pieces,
+    old_state: Floats,
+    new: Pieces,
+    state: Floats,
+    flow: Floats,
+    rise: Floats,
+    doubt: Floats,
+    mu: float,
+    /,
+) -> None:
+    """Fills `state`."""
+
+def survey(arc: Indices, state: Floats, sums: Floats, /) -> list[float]:
+    """Adds each arc's flow, weight and drift to the rows of `sums`, and returns the `Totals`."""
+
+def look_ahead(arc: Indices, state: Floats, rise: Floats, aims: Floats | None, /) -> list[float]:
+    """The `Outlook` of a direction."""
+
+def aim(
+    arc: Indices,
+    state: Floats,
+    predictor_rise: Floats,
+    target: float,
+    trust: float,
+    aims: Floats,
+    drift: Floats,
+    /,
+) -> None:
+    """Fills `aims`, and adds to `drift`."""
+
+def move(
+    arc: Indices,
+    state: Floats,
+    rise: Floats,
+    aims: Floats | None,
+    primal: float,
+    dual: float,
+    kept: float,
+    sums: Floats,
+    /,
+) -> list[float]:
+    """Changes `state`, then does as `survey`."""
