@@ -23,9 +23,9 @@ Clock = Callable[[], float]
 _STOCK = {"plants": 4, "warehouses": 8}
 INSTANCES: list[tuple[str, dict[str, Any]]] = [
     ("multi-grid", {"rows": 12, "columns": 12, "commodities": 150}),
-    ("multi-grid", {"rows": 14, "columns": 14, "commodities": 300, "room": 0.4}),
-    ("multi-planar", {"nodes": 120, "commodities": 1200}),
-    ("multi-planar", {"nodes": 160, "commodities": 2000}),
+    ("multi-grid", {"rows": 13, "columns": 13, "commodities": 250, "room": 0.4}),
+    ("multi-planar", {"nodes": 80, "commodities": 600}),
+    ("multi-planar", {"nodes": 100, "commodities": 1000}),
     ("inventory", {"products": 12, "periods": 8, "customers": 50, **_STOCK}),
     ("inventory", {"products": 16, "periods": 12, "customers": 50, **_STOCK}),
 ]
@@ -42,7 +42,7 @@ def time_highs(network: pwlflow.MultiNetwork, clock: Clock) -> tuple[float, floa
     model.a_matrix_.start_, model.a_matrix_.index_ = program.matrix.indptr, program.matrix.indices
     model.a_matrix_.value_ = program.matrix.data
     best, limit = (math.inf, math.nan, ""), math.inf
-    for method in ("simplex", "ipm"):
+    for method in ("ipm", "simplex"):
         highs = highspy.Highs()
         for name, value in {"output_flag": False, "solver": method, "time_limit": limit}.items():
             highs.setOptionValue(name, value)

@@ -202,7 +202,7 @@ class InventoryPlan:
 
 def _shape(values: Any, name: str, axes: str, *, exact: bool = True) -> tuple[int, ...]:
     try:
-        shape = np.shape(values)
+        shape: tuple[int, ...] = np.shape(values)
     except ValueError as error:
         raise InputError(f"{name} must be a rectangular array") from error
     wanted = axes.count(",") + 1

@@ -53,7 +53,8 @@ def _with_demands(
 
     origins, first = np.unique(origin, return_index=True)
     ends = tail.astype(np.int32), head.astype(np.int32)
-    requests = origins.astype(np.int32), np.append(first, commodities), destination.astype(np.int32)
+    first = np.append(first, commodities).astype(np.int64)
+    requests = origins.astype(np.int32), first, destination.astype(np.int32)
     load = np.zeros(len(tail))
     for _ in range(_ROUTINGS):
         length = cost * rng.uniform(1, 2, len(tail))

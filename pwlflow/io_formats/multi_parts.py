@@ -27,7 +27,7 @@ class Rows:
     @classmethod
     def taken(cls, source: Source, scanner: Scanner, layout: Layout) -> "Rows":
         records = scanner.take(layout)
-        columns = [*records.indices, *map(as_floats, records.numbers)]
+        columns: list[NDArray[Any]] = [*records.indices, *map(as_floats, records.numbers)]
         return cls(source, dict(zip(layout.fields, columns, strict=True)), records.line)
 
     def __len__(self) -> int:
@@ -40,7 +40,7 @@ class Rows:
 
     def index(self, name: str, count: int, what: str, *, spare: int | None = None) -> Indices:
         """A column that counts from 1, counted from 0. The value `spare` becomes -1."""
-        values = self.columns[name]
+        values: Floats = self.columns[name]
         known = (values >= 1) & (values <= count) & (values == np.floor(values))
         known |= values == spare
         cause = f"there are {count:,} {what}, counted from 1"

@@ -45,7 +45,7 @@ def write_csv(solution: MultiSolution, out: IO[bytes]) -> None:
     commodity, arc, amount = solution.sparse_flow
     price = solution.price
     idle = np.setdiff1d(np.flatnonzero(price), arc)
-    commodity, amount = (np.pad(column, (0, len(idle))) for column in (commodity, amount))
+    commodity, amount = np.pad(commodity, (0, len(idle))), np.pad(amount, (0, len(idle)))
     arc = np.append(arc, idle)
     cells = np.array(list(map(text_cell, names or ())), dtype=object)
     ends = (Words(cells, end[arc]) if names else end[arc] + 1 for end in (data.tail, data.head))

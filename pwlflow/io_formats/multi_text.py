@@ -15,7 +15,7 @@ from pwlflow.io_formats.scanning import Layout, NumberError, Scanner, parse_numb
 from pwlflow.model.labels import Labels
 from pwlflow.model.multi_data import MultiData
 from pwlflow.model.multi_network import MultiNetwork
-from pwlflow.model.multi_tables import Supplies, Terms, demand_supplies, pair_keys, summed
+from pwlflow.model.multi_tables import Supplies, Terms, demand_supplies, pair_keys, stacked, summed
 from pwlflow.model.numbers import Floats, Indices
 
 _HEADER = "p multi NODES ARCS COMMODITIES"
@@ -106,7 +106,7 @@ def _supplies(supplies: Rows, demands: Rows, nodes: int, commodities: int) -> Su
         demands.index("destination", nodes, "nodes"),
         demands.number("demand", signed=False),
     )
-    return Supplies(*summed(*map(np.concatenate, zip(listed, demanded, strict=True))))
+    return Supplies(*summed(*stacked(listed, demanded)))
 
 
 def _bundle(rows: Rows, capacity: Floats) -> Indices:

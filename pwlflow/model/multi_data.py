@@ -197,8 +197,21 @@ class MultiData:
         """Equal for every commodity, whichever terms each side holds as the common ones."""
         if (self.num_nodes, self.num_commodities) != (other.num_nodes, other.num_commodities):
             return False
-        mine, theirs = ((d.tail, d.head, d.capacity, d.bundle, *d.supplies) for d in (self, other))
-        if not all(map(np.array_equal, mine, theirs)):
+        mine: list[NDArray[Any]] = [
+            self.tail,
+            self.head,
+            self.capacity,
+            self.bundle,
+            *self.supplies,
+        ]
+        theirs: list[NDArray[Any]] = [
+            other.tail,
+            other.head,
+            other.capacity,
+            other.bundle,
+            *other.supplies,
+        ]
+        if not all(np.array_equal(*pair) for pair in zip(mine, theirs, strict=True)):
             return False
         _, samples = np.unique(pair_keys(self.kind, other.kind), return_index=True)
         return all(np.array_equal(self.terms_of(k), other.terms_of(k)) for k in samples.tolist())

@@ -19,6 +19,7 @@ from pwlflow.model.multi_tables import (
     demand_supplies,
     pair_keys,
     split_terms,
+    stacked,
     to_reals,
     to_supplies,
     to_table,
@@ -169,8 +170,9 @@ class MultiNetwork:
             limits = to_reals(own_capacity, "own_capacity", count, limit=True)
         old = data.terms
         kept = ~np.isin(pair_keys(old.commodity, old.arc), pair_keys(commodities, arcs))
-        columns = zip(old, (commodities, arcs, costs, limits), strict=True)
-        terms = Terms._make(np.concatenate([column[kept], new]) for column, new in columns)
+        terms = Terms(
+            *stacked(tuple(column[kept] for column in old), (commodities, arcs, costs, limits))
+        )
         return self._wrap(replace(data, terms=terms))
 
     @property

@@ -45,7 +45,7 @@ class MultiSolution:
         """The arrays `commodity`, `arc` and `amount` of the flows that are not zero."""
         if self.status is not Status.OPTIMAL or self._answer.flows is None:
             raise NoSolutionError(f"{self.status}: {self.message}")
-        return Flows._make(map(read_only, self._answer.flows))
+        return Flows._make(read_only(column) for column in self._answer.flows)
 
     @cached_property
     def flow(self) -> Floats:

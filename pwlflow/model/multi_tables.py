@@ -38,13 +38,19 @@ class Flows(NamedTuple):
     amount: Floats
 
 
+def stacked(*tables: tuple[NDArray[Any], ...]) -> list[NDArray[Any]]:
+    """The columns of several tables, each joined end to end."""
+    return [np.concatenate(columns) for columns in zip(*tables, strict=True)]
+
+
 def no_terms() -> Terms:
     return Terms(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0))
 
 
 def pair_keys(commodity: NDArray[Any], place: NDArray[Any]) -> NDArray[np.int64]:
     """One number for a commodity and a node or arc, which sorts as the pair does."""
-    return (commodity.astype(np.int64) << 32) | place.astype(np.int64)
+    keys: NDArray[np.int64] = (commodity.astype(np.int64) << 32) | place.astype(np.int64)
+    return keys
 
 
 def summed(
@@ -70,7 +76,8 @@ def rows_of(commodity: Indices, wanted: int) -> slice:
 def ranges(start: NDArray[Any], length: NDArray[Any]) -> NDArray[np.int64]:
     """The runs ``start[i]:start[i] + length[i]``, one after the other."""
     end = np.cumsum(length, dtype=np.int64)
-    return np.repeat(start - end + length, length) + np.arange(end[-1] if end.size else 0)
+    shift: NDArray[np.int64] = np.repeat(start - end + length, length)
+    return shift + np.arange(len(shift))
 
 
 def to_reals(values: Any, name: str, length: int | None = None, *, limit: bool = False) -> Floats:

@@ -175,7 +175,7 @@ def test_ainv_drops_entries_and_still_reaches_the_optimum(engine):
 @every_engine
 def test_a_wider_gap_ends_sooner_and_is_kept(engine):
     sizes = (
-        {"rows": 7, "commodities": 60} if engine == "columns" else {"rows": 3, "commodities": 15}
+        {"rows": 18, "commodities": 120} if engine == "columns" else {"rows": 3, "commodities": 15}
     )
     network = pwlflow.generate("multi-grid", columns=7, **sizes)
     fine, rough = (pwlflow.solve(network, engine, gap=gap) for gap in (1e-8, 1e-2))

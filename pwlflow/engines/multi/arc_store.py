@@ -12,7 +12,7 @@ from pwlflow.engines.multi.master import Outcome, Part
 from pwlflow.engines.multi.single_flow import SingleFlow
 from pwlflow.engines.multi.splitting import split_flow
 from pwlflow.model.multi_data import MultiData
-from pwlflow.model.multi_tables import Flows, pair_keys
+from pwlflow.model.multi_tables import Flows, pair_keys, sums
 from pwlflow.model.numbers import Floats, Indices
 
 _DUST = 1e-13
@@ -26,8 +26,10 @@ class ArcStore:
         self._data, self._groups = data, groups
         sizes = [len(group.arcs) for group in groups]
         self._first = np.cumsum([0, *sizes])
-        self._group = np.repeat(np.arange(len(groups)), sizes)
+        owner = np.repeat(np.arange(len(groups)), sizes)
         self._arc = np.concatenate([group.arcs for group in groups])
+        self._tail = owner * data.num_nodes + data.tail[self._arc]
+        self._head = owner * data.num_nodes + data.head[self._arc]
         self._cost = np.concatenate([group.cost for group in groups])
         self._upper = np.concatenate([group.upper for group in groups])
         self._flow = np.concatenate([group.flow for group in groups])
@@ -40,8 +42,8 @@ class ArcStore:
         self._row_is_basic = np.zeros(len(self._supply), np.bool_)
         self._is_known = self._is_basic | (self._flow > 0)
         wanted = pair_keys(group_of[likely.commodity], likely.arc)
-        self._is_known[pair_keys(self._group, self._arc).searchsorted(wanted[wanted >= 0])] = True
-        self._known = np.flatnonzero(self._is_known)
+        self._is_known[pair_keys(owner, self._arc).searchsorted(wanted[wanted >= 0])] = True
+        self._sort_known()
 
     def __len__(self) -> int:
         return len(self._known)
@@ -51,7 +53,7 @@ class ArcStore:
         before = len(self)
         for first, group in zip(self._first, self._groups, strict=False):
             self._is_known[first + np.flatnonzero(group.flow > 0)] = True
-        self._known = np.flatnonzero(self._is_known)
+        self._sort_known()
         return len(self) - before
 
     def total_cost(self) -> float:
@@ -66,26 +68,46 @@ class ArcStore:
             yield split_flow(single.group, single.arcs[used], flow[used])
 
     def fixed_load(self) -> Floats:
-        return np.zeros(len(self._data.row_arc))
+        return self._data.row_load(self._arc[self._forced], self._flow[self._forced])
 
     def part(self, arc_row: Indices, first_row: int) -> Part:
-        known, data = self._known, self._data
-        arc, first = self._arc[known], first_row + self._group[known] * data.num_nodes
-        rows = np.column_stack([first + data.tail[arc], first + data.head[arc], arc_row[arc]])
+        free, forced, nodes = self._free, self._forced, len(self._supply)
+        supply = self._supply - sums(self._tail[forced], self._flow[forced], nodes)
+        supply += sums(self._head[forced], self._flow[forced], nodes)
+        row_of = first_row + self._has_row.cumsum() - 1
+        ends = row_of[self._tail[free]], row_of[self._head[free]]
+        rows = np.column_stack([*ends, arc_row[self._arc[free]]])
         rows[rows[:, 0] == rows[:, 1], :2] = -1  # a loop is in no balance
         present = rows >= 0
         return Part(
-            cost=self._cost[known],
-            upper=self._upper[known],
+            cost=self._cost[free],
+            upper=self._upper[free],
             size=present.sum(axis=1),
             row=rows[present],
             value=np.broadcast_to([1.0, -1.0, 1.0], rows.shape)[present],
-            is_basic=self._is_basic[known],
-            is_full=self._flow[known] > self._upper[known] / 2,
-            row_lower=self._supply,
-            row_upper=self._supply,
-            row_is_basic=self._row_is_basic,
+            is_basic=self._is_basic[free],
+            is_full=self._flow[free] > self._upper[free] / 2,
+            row_lower=supply[self._has_row],
+            row_upper=supply[self._has_row],
+            row_is_basic=self._row_is_basic[self._has_row],
         )
 
     def accept(self, outcome: Outcome) -> None:
-        self._flow[self._known], self._is_basic[self._known], self._row_is_basic = outcome
+        self._flow[self._free], self._is_basic[self._free] = outcome.amount, outcome.is_basic
+        self._row_is_basic[self._has_row] = outcome.row_is_basic
+
+    def _sort_known(self) -> None:
+        """The only arc of a node has no choice of flow, so the master needs neither of the two."""
+        known = self._known = np.flatnonzero(self._is_known)
+        tail, head, nodes = self._tail[known], self._head[known], len(self._supply)
+        degree = np.bincount(np.append(tail, head), minlength=nodes)
+        is_forced = (degree[tail] == 1) | (degree[head] == 1)
+        self._free, self._forced = known[~is_forced], known[is_forced]
+        self._has_row = degree > 1
+
+        # Should the node gain an arc, these two return to the basis as a pair.
+        leaf = np.where(degree[head] == 1, head, tail)[is_forced]
+        self._flow[self._forced] = np.abs(self._supply[leaf])
+        self._is_basic[self._forced] = True
+        self._row_is_basic[degree <= 1] = True
+        self._row_is_basic[leaf] = False

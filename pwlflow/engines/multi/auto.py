@@ -40,7 +40,7 @@ def _solve_with(name: str, data: MultiData, run: Run, gap: float) -> MultiAnswer
         return columns.solve(data, run, gap=gap)
     from pwlflow.engines.multi import affine, blocks  # they load SciPy
 
-    return (blocks if name == "blocks" else affine).solve(data, run, gap=gap)
+    return (blocks.solve if name == "blocks" else affine.solve)(data, run, gap=gap)
 
 
 def _suits_blocks(data: MultiData) -> bool:
@@ -51,5 +51,5 @@ def _suits_blocks(data: MultiData) -> bool:
     for group in (group for group in groups if not group.follows_tree):
         cost, limit = group.terms()
         binds = limit < np.minimum(data.capacity, data.supplied[group.members].sum())
-        awkward += np.count_nonzero((limit > 0) & (binds | (cost < 0)))
+        awkward += int(np.count_nonzero((limit > 0) & (binds | (cost < 0))))
     return variables >= _LEAST_VARIABLES and awkward > _AWKWARD_SHARE * variables

@@ -6,7 +6,10 @@ could bind. The rows are the groups' node balances, then those capacities. Every
 finite bound, so any row prices can be completed to an interior dual point.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from pwlflow.engines.multi.clock import Clock
 from pwlflow.engines.multi.elastic import Task
@@ -68,7 +71,7 @@ class BlockProgram:
         self.usual_flow = np.abs(supplies).sum(axis=1) / np.count_nonzero(supplies, axis=1).clip(1)
         self.usual_flow = np.where(self.usual_flow > 0, self.usual_flow / self.amount_unit, 1.0)
 
-    def parts(self, x: Floats) -> list[Floats]:
+    def parts(self, x: NDArray[Any]) -> list[NDArray[Any]]:
         """The flows, the slacks and the overloads."""
         return np.split(x, [self.num_flows, self.num_flows + len(self.rows)])
 
@@ -80,11 +83,11 @@ class BlockProgram:
 
     def falls(self, potential: Floats) -> Floats:
         """The transpose of `balances`."""
-        return potential[self._tail] - potential[self._head]
+        return potential.take(self._tail) - potential.take(self._head)
 
     def tolls(self, price: Floats) -> Floats:
         """The transpose of `loads`."""
-        return np.append(0.0, price)[self._row]
+        return np.append(0.0, price).take(self._row)
 
     def times(self, x: Floats) -> Floats:
         flow, slack, overload = self.parts(x)

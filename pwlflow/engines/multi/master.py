@@ -196,18 +196,18 @@ class Master:
 
 def _hints(rows: Indices, price: Floats) -> Part:
     """Columns that are fixed at 0, but give their rows these prices while they are basic."""
-    ones, nothing = np.ones(len(rows), np.int32), np.empty(0)
+    count = len(rows)
     return Part(
-        price,
-        0.0 * ones,
-        ones,
-        rows,
-        -1.0 * ones,
-        ones > 0,
-        ones < 0,
-        nothing,
-        nothing,
-        nothing > 0,
+        cost=price,
+        upper=np.zeros(count),
+        size=np.ones(count, np.int32),
+        row=rows,
+        value=np.full(count, -1.0),
+        is_basic=np.ones(count, np.bool_),
+        is_full=np.zeros(count, np.bool_),
+        row_lower=np.empty(0),
+        row_upper=np.empty(0),
+        row_is_basic=np.empty(0, np.bool_),
     )
 
 

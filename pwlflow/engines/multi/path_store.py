@@ -73,13 +73,9 @@ class PathStore:
         return self._data.row_load(self._arcs, np.repeat(self._flow, self._size))
 
     def flows(self) -> Flows:
-        used = self._flow > 0
-        size = self._size[used]
-        return Flows(
-            np.repeat(self._requests.commodity[self._request[used]], size),
-            self._arcs[np.repeat(used, self._size)],
-            np.repeat(self._flow[used], size),
-        )
+        """An entry for each arc of each path, even of an idle one."""
+        commodity = np.repeat(self._requests.commodity[self._request], self._size)
+        return Flows(commodity, self._arcs, np.repeat(self._flow, self._size))
 
     def equilibrate(
         self,

@@ -1,15 +1,13 @@
 """Gives each member of a merged group its own part of the group's flow."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pwlflow.engines.multi.trees import requests_of
 from pwlflow.kernels import _routes
 from pwlflow.model.multi_groups import Group
-from pwlflow.model.multi_tables import Flows, summed, sums
+from pwlflow.model.multi_tables import Flows, stacked, summed, sums
 from pwlflow.model.numbers import Floats, Indices
 
 _DUST = 1e-12
@@ -40,5 +38,4 @@ def split_flow(group: Group, arcs: Indices, flow: Floats) -> Flows:
 def joined(parts: Iterable[Flows]) -> Flows:
     """All the flows in one sorted table."""
     nothing = Flows(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))
-    columns: list[NDArray[Any]] = [np.concatenate(c) for c in zip(nothing, *parts, strict=True)]
-    return Flows(*summed(*columns))
+    return Flows(*summed(*stacked(nothing, *parts)))

@@ -40,8 +40,9 @@ NO_ROUTES = Routes(np.empty(0), *(np.empty(0, np.int32),) * 3)
 
 def requests_of(data: MultiData, commodities: Indices) -> Requests:
     rows, _ = data.supply_rows(commodities)
-    commodity, node, amount = (column[rows] for column in data.supplies)
-    return Requests(commodity[amount < 0], node[amount < 0], -amount[amount < 0])
+    commodity, node, amount = data.supplies
+    rows = rows[amount[rows] < 0]
+    return Requests(commodity[rows], node[rows], -amount[rows])
 
 
 class Trees:

@@ -8,6 +8,7 @@ to be exact, or even feasible: it only tells the master where to begin.
 import itertools
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,16 +17,26 @@ from pwlflow.engines.multi.path_store import PathStore
 from pwlflow.engines.multi.pricing import Pricing
 from pwlflow.engines.multi.trees import NO_ROUTES
 from pwlflow.model.multi_data import MultiData
-from pwlflow.model.multi_tables import Flows, Supplies, Terms, summed
+from pwlflow.model.multi_tables import Flows, Supplies, Terms, stacked, summed
 from pwlflow.model.numbers import Floats
 
 _CLOSE_ENOUGH = 1e-4  # the relative excess over what the tolls would allow
-_SWEEPS = 10  # over all pairs of paths, between two searches for new ones
-_PRICE_STEP = 0.5  # the whole step of the method of multipliers makes the prices swing
 _FAINT_PRICE = 1e-6  # of a typical cost
 
 
-def warm_up_paths(task: Task, pricing: Pricing, paths: PathStore) -> Floats:
+class _Pace(NamedTuple):
+    stiffness: float  # the toll, in typical costs, for a load of twice the capacity
+    sweeps: int  # over all pairs of paths, between two searches for new ones
+    price_step: float  # the whole step of the method of multipliers makes the prices swing
+
+
+_FOR_PAIRS = _Pace(1, 10, 0.5)
+_FOR_SOURCES = _Pace(3, 5, 0.25)  # their supplies are rows that are always tight
+
+
+def warm_up_paths(
+    task: Task, pricing: Pricing, paths: PathStore, pace: _Pace = _FOR_PAIRS
+) -> Floats:
     """Moves the flows of `paths`, and returns a price for each shared capacity."""
     data, trees = pricing.data, pricing.trees
     price = np.zeros(len(data.row_arc))
@@ -33,14 +44,14 @@ def warm_up_paths(task: Task, pricing: Pricing, paths: PathStore) -> Floats:
     overload = paths.load() - capacity
     if not (overload > 0).any():
         return price
-    stiffness = data.typical_cost / (capacity + data.typical_amount)
+    stiffness = pace.stiffness * data.typical_cost / (capacity + data.typical_amount)
     for rounds in itertools.count(1):
         toll = data.on_arcs((price + stiffness * overload).clip(0, task.penalty))
         routes = trees.route(toll, paths.to_beat(toll), task.clock)
         paid = paths.total_cost() + paths.tolls_paid(toll)
         excess = paid - routes.distance @ trees.requests.demand + price @ np.abs(overload)
         paths.renew(routes, patience=1)
-        paths.equilibrate(overload, price, stiffness, task.penalty, _SWEEPS, _PRICE_STEP)
+        paths.equilibrate(overload, price, stiffness, task.penalty, pace.sweeps, pace.price_step)
         is_tight = price > _FAINT_PRICE * data.typical_cost
         tight = np.count_nonzero(is_tight)
         task.clock.tick(f"warm-up  cost {paths.total_cost():.10g}  tight rows {tight}")
@@ -60,7 +71,7 @@ def warm_up_flows(task: Task) -> tuple[Flows, Floats] | None:
     if np.isinf(routes.distance).any():  # a demand so small that it may go unmet
         return None
     paths = PathStore(pricing.data, pricing.trees.requests, routes)
-    price = warm_up_paths(task, pricing, paths)
+    price = warm_up_paths(task, pricing, paths, _FOR_SOURCES)
     flows = paths.flows()
     is_real = flows.arc < task.data.num_arcs
     return Flows._make(column[is_real] for column in flows), price[: len(task.data.row_arc)]
@@ -89,5 +100,5 @@ def _from_one_origin(data: MultiData) -> MultiData:
         own_capacity=np.append(np.where(data.own_capacity > 0, np.inf, 0.0), zeros),
         bundle=np.append(data.bundle, feeders),
         supplies=Supplies(*summed(commodity, np.where(moved, origin, node), amount)),
-        terms=Terms._make(map(np.append, terms, opened)),
+        terms=Terms(*stacked(terms, opened)),
     ).validated()
