@@ -3,7 +3,7 @@
     python benchmarks/reoptimisation.py [--scale 0.25] [--rounds 5]
 
 Each round moves some of the slopes, or of the supplies, by up to 10%, on top of the rounds before.
-The warm time includes the change itself, and both times include the check of the proof.
+The warm time includes the change itself, and all times include the check of the proof.
 """
 
 import argparse
@@ -17,10 +17,12 @@ from typing import Any
 import numpy as np
 from families import FAMILIES
 from numpy.random import Generator
+from tables import markdown
 
 import pwlflow
 
 SHARE, LARGEST_CHANGE = 0.001, 0.1
+COLD_ENGINES = ("simplex", "auto")
 
 
 def changed_slopes(solver: pwlflow.Solver, rng: Generator) -> dict[str, Any]:
@@ -71,7 +73,7 @@ CHANGES: dict[str, Callable[[pwlflow.Solver, Generator], dict[str, Any]]] = {
 def measure(
     network: pwlflow.Network, kind: str, rounds: int, clock: Callable[[], float]
 ) -> list[float]:
-    """The medians of the cold time, the warm time, their ratio and the warm pivots."""
+    """The medians of the warm pivots and time, then of each cold engine's time and its ratio."""
     rng, solver = np.random.default_rng(0), pwlflow.Solver(network)
     solver.solve()
     rows = []
@@ -80,12 +82,15 @@ def measure(
         began = clock()
         solver.change(**change)
         warm = solver.solve()
-        between = clock()
-        cold = pwlflow.solve(solver.network)
-        warm_time, cold_time = between - began, clock() - between
-        if warm.objective is None or warm.objective != cold.objective:
-            raise SystemExit(f"warm gave {warm}, and cold {cold}")
-        rows.append((cold_time, warm_time, cold_time / warm_time, warm.iterations))
+        warm_time = clock() - began
+        rows.append([warm.iterations, warm_time])
+        for engine in COLD_ENGINES:
+            began = clock()
+            cold = pwlflow.solve(solver.network, engine)
+            cold_time = clock() - began
+            if warm.objective is None or warm.objective != cold.objective:
+                raise SystemExit(f"warm gave {warm}, and cold {cold}")
+            rows[-1] += [cold_time, cold_time / warm_time]
     return [statistics.median(column) for column in zip(*rows, strict=True)]
 
 
@@ -99,13 +104,15 @@ def main() -> None:
     arguments = parser.parse_args()
     clock = time.process_time if arguments.cpu else time.perf_counter
 
-    print("| Family | Changed | Cold, s | Warm, s | Speed-up | Warm pivots |")
-    print("|---|---|--:|--:|--:|--:|")
+    rows = []
     for family in arguments.families:
         network = FAMILIES[family](arguments.seed, arguments.scale)
         for kind in CHANGES:
-            cold, warm, ratio, pivots = measure(network, kind, arguments.rounds, clock)
-            print(f"| {family} | {kind} | {cold:.3f} | {warm:.3f} | {ratio:.1f} | {pivots:,.0f} |")
+            figures = measure(network, kind, arguments.rounds, clock)
+            styles = [",.0f", ".3f", *[".3f", ".1f"] * len(COLD_ENGINES)]
+            rows.append([family, kind, *map(format, figures, styles)])
+    colds = [title for engine in COLD_ENGINES for title in (f"Cold `{engine}`, s", "Speed-up")]
+    print(markdown(["Family", "Changed", "Warm pivots", "Warm, s", *colds], rows, text_columns=2))
 
 
 if __name__ == "__main__":
