@@ -6,14 +6,31 @@ from importlib import import_module
 from typing import Annotated, Any, get_args
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 from pwlflow import __version__
 from pwlflow.cli.exits import report
 from pwlflow.cli.parameters import Command
 
 
-class _Guarded(TyperGroup):
+class PlainCommand(TyperCommand):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _without_value(super().get_help_option(ctx))
+
+
+class PlainGroup(TyperGroup):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _without_value(super().get_help_option(ctx))
+
+
+def _without_value(help_option: Any) -> Any:
+    """Typer would show the switch as if it took a <bool>."""
+    if help_option is not None:
+        help_option.metavar = ""
+    return help_option
+
+
+class _Guarded(PlainGroup):
     """Keeps Typer from giving exit codes of its own to our exceptions."""
 
     def invoke(self, ctx: Any) -> Any:
@@ -39,7 +56,7 @@ def run_application(names: Iterable[str], words: Sequence[str]) -> None:
         if isinstance(command, typer.Typer):
             application.add_typer(command, name=name)
         else:
-            application.command(name)(for_typer(command))
+            application.command(name, cls=PlainCommand)(for_typer(command))
     typer.main.get_command(application).main(list(words), prog_name="pwlflow")
 
 

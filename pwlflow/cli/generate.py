@@ -4,10 +4,9 @@ import inspect
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
-from typer.core import TyperGroup
 
 from pwlflow.cli import options
-from pwlflow.cli.application import for_typer
+from pwlflow.cli.application import PlainCommand, PlainGroup, for_typer
 from pwlflow.cli.options import OUTPUT, require_files
 from pwlflow.cli.parameters import option
 from pwlflow.cli.watching import Progress, watched
@@ -23,7 +22,7 @@ _Output = Annotated[
 ]
 
 
-class _Families(TyperGroup):
+class _Families(PlainGroup):
     """Builds a family's command, and imports its module, only when that is asked for."""
 
     def list_commands(self, ctx: Any) -> list[str]:
@@ -53,7 +52,9 @@ def _family_command(family: Family) -> Any:
     runner = for_typer(run, [*common, *map(_as_option, family.parameters)])
     application = typer.Typer(add_completion=False, rich_markup_mode="markdown")
     help = inspect.getdoc(family.build) or family.description
-    application.command(family.name, help=help, short_help=family.description)(runner)
+    application.command(family.name, cls=PlainCommand, help=help, short_help=family.description)(
+        runner
+    )
     return typer.main.get_command(application)
 
 

@@ -66,6 +66,7 @@ def summary_of(solution: AnySolution, read_seconds: float) -> list[tuple[str, st
         ("proof", _proof(solution)),
         ("network", ", ".join(sizes)),
         ("engine", _engine(solution)),
+        ("because", str(solution.details.get("reason") or "")),
         ("note", str(solution.details.get("note") or "")),
         ("time", f"{duration(read_seconds)} to read, {duration(solution.seconds)} to solve"),
     ]
