@@ -18,6 +18,7 @@ def close_to(value):
 
 
 @pytest.mark.parametrize("engine", ["columns", "blocks", "affine"])
+@half
 @given(multi_problems())
 def test_agrees_with_highs(engine, problem):
     solution = pwlflow.solve(build(problem), engine)

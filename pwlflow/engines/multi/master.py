@@ -16,6 +16,7 @@ from pwlflow.model.errors import EngineError
 from pwlflow.model.numbers import Floats, Indices, Mask
 
 _SLICE_SECONDS = 0.3  # between looks at the clock
+_FIRST_SLICE = 1_000_000  # pivots times rows
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
@@ -75,7 +76,6 @@ class Master:
         self._is_overloaded = np.zeros_like(self.has_row)
         self.repeats_guess = False  # whether some of the last prices were merely left as guessed
         self.pivots = 0
-        self._pivots_per_slice = 2000
 
         # HiGHS's tolerances are absolute, so small numbers are brought near 1.
         amounts = np.abs(np.append(data.supplies.amount, data.row_capacity))
@@ -173,10 +173,10 @@ class Master:
     def _run(self) -> None:
         """Pivots in slices, so that the time limit and Ctrl-C are heard."""
         highs, statuses = self._highs, self._highspy.HighsModelStatus
-        is_afresh = False
+        is_afresh, pivots = False, max(20, _FIRST_SLICE // highs.getNumRow())
         while True:
             started = time.monotonic()
-            highs.setOptionValue("simplex_iteration_limit", self._pivots_per_slice)
+            highs.setOptionValue("simplex_iteration_limit", pivots)
             highs.run()
             self.pivots += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
             status = highs.getModelStatus()
@@ -184,8 +184,8 @@ class Master:
                 return
             self._task.clock.check()
             if status == statuses.kIterationLimit:
-                pace = self._pivots_per_slice / (time.monotonic() - started + 1e-3)
-                self._pivots_per_slice = max(500, int(pace * _SLICE_SECONDS))
+                growth = _SLICE_SECONDS / (time.monotonic() - started + 1e-3)
+                pivots = max(20, int(pivots * min(growth, 2)))
             elif not is_afresh:  # an ill-conditioned basis is not worth keeping
                 highs.clearSolver()
                 is_afresh = True
