@@ -61,9 +61,10 @@ class Curves:
         return CostedFlow(flow, segment, near.cost + rest)
 
     def forgone(self, price: Floats, held: CostedFlow) -> float:
-        """What the arcs would gain by following the prices."""
-        rise = self.rises(price)
-        best = self.costed(self.edge(self.first_dearer(rise, held.segment)), held)
+        """What the arcs would gain by following the prices, each by at most the largest flow."""
+        rise, far = self.rises(price), abs(held.flow).max(initial=1.0)
+        wanted = self.edge(self.first_dearer(rise, held.segment))
+        best = self.costed(wanted.clip(held.flow - far, held.flow + far), held)
         return float((rise * (best.flow - held.flow)).sum()) - (best.cost - held.cost)
 
     def blocks(self, price: Floats) -> bool:
@@ -88,7 +89,8 @@ def boxed_curves(network: ScaledNetwork) -> Curves:
         network.head,
         network.supply.astype(np.float64),
         network.offset,
-        *(each.astype(np.float64) if wide else each for each in (network.end, network.slope)),
+        network.end.astype(np.float64) if wide else network.end,
+        network.slope.astype(np.float64) if wide else network.slope,
         low=np.where(network.no_lower, -np.inf, network.lower.astype(np.float64)),
         high=np.where(network.no_upper, np.inf, network.upper.astype(np.float64)),
     )

@@ -24,6 +24,8 @@ from pwlflow.model.status import Status
 
 MakeSolver = Callable[[Callable[[], bool]], LinearSolver]  # from a test of whether to stop
 
+_FAR_GAP = 0.1  # as when costs span more digits than floats have
+
 
 class _Outcome(NamedTuple):
     """A start for the simplex, a checked point, a reason for having neither, or nothing in time."""
@@ -101,9 +103,16 @@ def _hand_over(
 ) -> _Outcome:
     interior = curves.costed(point.flow(), point.pieces.anchor)
     unit = 10.0 ** -(network.flow_places + network.cost_places)
-    error = curves.forgone(point.price, interior) + abs(float((point.price * point.unsent).sum()))
+    # The imbalances are valued at prices that are not yet the optimal ones, hence the margin.
+    unsent_worth = 2 * abs(float((point.price * point.unsent).sum()))
+    error = curves.forgone(point.price, interior) + unsent_worth
     details["interior_objective"] = objective = interior.cost * unit
     details["gap"] = error * unit / (1 + abs(objective))
+    if not details["gap"] <= _FAR_GAP:
+        details["note"] = (
+            f"the interior point ended with a relative gap of {details['gap']:.1g}, "
+            "so the optimum is the simplex's work"
+        )
     started = time.monotonic()
     start = guess_start(network, point, interior)
     return _Outcome(start, details | {"crossover_seconds": time.monotonic() - started})

@@ -77,7 +77,8 @@ class Cholmod(Factoriser):
         self._matrix.indptr = self._matrix.indptr.astype(np.int64)
         # The default would also try METIS, which takes minutes on the graphs that will be refused.
         self._cholmod = analyze(self._matrix, ordering_method="amd", use_long=True)
-        return np.argsort(self._cholmod.P())
+        place: Integers = np.argsort(self._cholmod.P())
+        return place
 
     def _factor(self) -> bool:
         from sksparse.cholmod import CholmodNotPositiveDefiniteError, CholmodOutOfMemoryError

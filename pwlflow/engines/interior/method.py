@@ -68,10 +68,10 @@ class Method:
             strays = narrower.strays(point)
             if self.accept is None and _is_ripe(point, progress, strays):
                 return point
-            if progress.gap <= goal and progress.error <= TOLERANCE and not strays:
+            if progress.gap <= goal and progress.error <= TOLERANCE:
                 if self._is_accepted(point):
                     return point
-                goal = progress.gap / 10
+                goal = goal if strays else progress.gap / 10
             if (
                 goal < _LEAST_GOAL
                 or watch.idle > (_BOLD_PATIENCE if bold else _PATIENCE)

@@ -76,11 +76,16 @@ class Narrower:
         stop = curves.first_dearer(rise + _WINDOW_DOUBTS * doubt, holder)
         kept = np.ones(len(flow), np.bool_)
         is_settled = max(progress.gap, progress.primal_residual) < _DROP_ERROR
-        if self._may_drop and is_settled and old.merged <= 0.1 * len(old.arcs):
+        is_fine = is_settled and old.merged <= 0.1 * len(old.arcs)
+        if is_fine and self._may_drop:
             moved = abs(rise - curves.rises(point.earlier_price))
             reach = _DROP_DOUBTS * doubt + _DROP_MOVES * moved
             kept = (first < stop) | self._has_slope_within(first, rise, reach)
             kept |= self._is_needed(point, firmness, flow - curves.edge(first))
+        if is_fine:
+            # A flow that strays into a guard this late costs many iterations, hence the padding.
+            first = np.maximum(first - kept, curves.offset[:-1])
+            stop = np.minimum(stop + kept, curves.offset[1:])
         if not (strays or old.merged):
             counts = np.minimum(stop - first + 2, np.diff(curves.offset))
             if counts[kept].sum() > _WORTH_DROPPING * len(old.arc):
@@ -89,7 +94,7 @@ class Narrower:
         # The flow must lie in the window, or in the first segment of a guard.
         first = np.where(kept, np.minimum(first, holder + 1), first)
         stop = np.where(kept, np.maximum(stop, holder), stop)
-        pieces = cut(curves, Windows(first, stop, kept), _WINDOW_PIECES, old.anchor)
+        pieces = cut(curves, Windows(first, stop, kept), _WINDOW_PIECES + 2 * is_fine, old.anchor)
         # An arc that comes back must not bring much flow with it.
         doubt = np.maximum(doubt, math.sqrt(mu * point.scales.cost / point.scales.amount))
         state = np.empty((5, len(pieces.arc)))

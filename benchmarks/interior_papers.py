@@ -1,0 +1,111 @@
+"""The experiments of the interior-point papers, with their figures beside ours.
+
+python benchmarks/interior_papers.py piecewise     Perin, Mello and Marins: native against expanded
+python benchmarks/interior_papers.py distribution  Torres Guardia: distribution networks and grids
+"""
+
+import argparse
+import statistics
+import time
+from typing import Any
+
+from tables import markdown
+
+import pwlflow
+from pwlflow.io_formats.expansion import expand
+from pwlflow.model.labels import Labels
+
+# Nodes, arcs and segments an arc; then the paper's seconds, expanded and native, and iterations.
+PIECEWISE = [
+    (1000, 2000, 2, 65, 51, 65),
+    (1000, 3500, 5, 75, 46, 40),
+    (1000, 5000, 8, 130, 69, 39),
+    (2000, 4000, 2, 240, 195, 79),
+    (2000, 7000, 5, 216, 138, 44),
+    (2000, 10_000, 8, 373, 196, 43),
+    (4000, 8000, 2, 948, 788, 92),
+    (4000, 14_000, 5, 699, 478, 50),
+    (4000, 20_000, 8, 1068, 592, 48),
+    (8000, 28_000, 2, 3338, 2837, 90),
+    (8000, 28_000, 8, 2606, 1679, 50),
+    (10_000, 35_000, 5, 3920, 2933, 61),
+    (10_000, 50_000, 2, 4615, 3768, 77),
+]
+# Plants, warehouses and customers, and the papers' iterations.
+DISTRIBUTION = [
+    (20, 25, 30, 4),
+    (25, 30, 50, 4),
+    (30, 35, 40, 4),
+    (30, 35, 50, 4),
+    (25, 30, 35, 9),
+    (20, 25, 50, 8),
+    (25, 30, 40, 9),
+    (20, 30, 50, 9),
+    (25, 35, 40, 10),
+    (30, 40, 50, 8),
+]
+GRIDS = [(16, 20, 9), (20, 21, 8), (20, 31, 8), (20, 41, 9), (30, 41, 8)]
+SEEDS = range(3)  # the piecewise paper also takes the mean of three networks
+
+
+def means(networks: list[Any], engine: str, **options: str) -> tuple[float, float]:
+    """The CPU seconds and the iterations, to a relative gap of 1e-8."""
+    started = time.process_time()
+    solved = [pwlflow.solve(each, engine, crossover=False, **options) for each in networks]
+    seconds = (time.process_time() - started) / len(networks)
+    if any(each.status != "optimal" for each in solved):
+        raise RuntimeError("a generated network has no optimum")
+    return seconds, statistics.mean(each.iterations for each in solved)
+
+
+def piecewise() -> str:
+    as_in_the_paper = {"step": "plain", "preconditioner": "paper"}
+    rows, ratios = [], []
+    for nodes, arcs, segments, their_expanded, their_native, their_iterations in PIECEWISE:
+        sizes = {"nodes": nodes, "arcs": arcs, "segments": segments}
+        native = [pwlflow.generate("piecewise", seed, **sizes) for seed in SEEDS]
+        expanded = [pwlflow.Network._wrap(expand(x._scaled).network, Labels()) for x in native]
+        seconds, iterations = means(native, "pcg", **as_in_the_paper)
+        ratios.append(means(expanded, "pcg", **as_in_the_paper)[0] / seconds)
+        rows.append(
+            [
+                *(f"{count:,}" for count in (nodes, arcs, arcs * segments)),
+                f"{their_expanded / their_native:.2f}",
+                f"{ratios[-1]:.2f}",
+                str(their_iterations),
+                f"{iterations:.0f}",
+                f"{means(native, 'pcg')[1]:.0f}",
+            ]
+        )
+    header = ["Nodes", "Arcs", "Segments", "Expanded / native, paper", "Ours"]
+    header += ["Iterations, paper", "Ours, plain", "Ours, Mehrotra"]
+    mean = f"The mean of our ratios is {statistics.mean(ratios):.2f}."
+    return f"{markdown(header, rows, text_columns=0)}\n\n{mean}"
+
+
+def distribution() -> str:
+    experiments = [
+        ("distribution", {"plants": plants, "warehouses": middle, "customers": customers}, theirs)
+        for plants, middle, customers, theirs in DISTRIBUTION
+    ]
+    experiments += [("grid", {"rows": x, "columns": y}, theirs) for x, y, theirs in GRIDS]
+    rows = []
+    for family, sizes, theirs in experiments:
+        row = [family, ", ".join(map(str, sizes.values())), str(theirs)]
+        for max_cost in (100, 2, 1):
+            networks = [pwlflow.generate(family, s, max_cost=max_cost, **sizes) for s in SEEDS]
+            row.append(f"{means(networks, 'cholesky')[1]:.0f}")
+        rows.append(row)
+    header = ["Family", "Sizes", "Paper", "Ours, costs 1 to 100", "Costs 1 or 2", "Equal costs"]
+    return markdown(header, rows, text_columns=2)
+
+
+def main() -> None:
+    experiments = {"piecewise": piecewise, "distribution": distribution}
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("experiment", choices=experiments)
+    print(experiments[parser.parse_args().experiment]())
+
+
+if __name__ == "__main__":
+    main()
