@@ -53,10 +53,10 @@ class Carrier {
       const double slope = now_.slope[piece];
       while (old_.belongs(match_, arc_) && old_.slope[match_] < slope) ++match_;
       const bool was_there = old_.belongs(match_, arc_) && old_.slope[match_] == slope;
-      if (mu == mu_ && was_there && inherit(piece)) {
+      if (was_there && (mu == mu_ || is_unchanged(piece)) && inherit(piece)) {
         ++match_;
       } else {
-        centre(piece, now_.state.r[piece], mu);
+        centre(piece, tempered(piece), mu);
       }
     }
     if (stop_ - first_ > 1) refill();
@@ -70,11 +70,20 @@ class Carrier {
     }
   }
 
+  // An outer piece may reach to the side of the box. Prices that are a little wrong must not send
+  // its flow all the way there.
+  double tempered(Index piece) const {
+    const double reduced = now_.state.r[piece], start = now_.start[piece], end = now_.end[piece];
+    const bool is_low = 2 * at_.flow[arc_] < start + end;
+    const bool is_flung = reduced < 0 ? piece == stop_ - 1 && is_low : piece == first_ && !is_low;
+    return is_flung && std::abs(reduced) * (end - start) > 100 * mu_ ? -reduced : reduced;
+  }
+
   // What the arc would gain by following the prices.
   double disagreement() const {
     double gain = 0;
     for (Index piece = first_; piece < stop_; ++piece) {
-      const double start = now_.start[piece], end = now_.end[piece], reduced = now_.state.r[piece];
+      const double start = now_.start[piece], end = now_.end[piece], reduced = tempered(piece);
       const double held = smaller(larger(at_.flow[arc_], start), end);
       gain += larger(reduced * (held - start), reduced * (held - end));
     }
@@ -92,6 +101,10 @@ class Carrier {
     const double scale = mu / (x * s);
     state.z[piece] = scale * s;
     state.w[piece] = scale * x;
+  }
+
+  bool is_unchanged(Index piece) const {
+    return old_.start[match_] == now_.start[piece] && old_.end[match_] == now_.end[piece];
   }
 
   // Keeps the matching piece's flow, if that is well inside the ends that have moved.
