@@ -114,7 +114,7 @@ def test_arcs_dropped_in_error_come_back(monkeypatch):
 @pytest.mark.parametrize("seed", range(4))
 def test_long_curves_with_repeated_ends_and_slopes(engine, seed):
     problem = random_problem(random.Random(seed), 60, 250, segments=60, endless=0.02 * (seed % 2))
-    assert_converges(Network.from_arcs(**problem), engine, 60)
+    assert_converges(Network.from_arcs(**problem), engine, 25)
 
 
 @both_engines

@@ -27,7 +27,7 @@ _DROP_ERROR = 0.02  # until the gap and the imbalances are below this, every arc
 _NEGLIGIBLE_FLOW = 0.3  # of the doubt about an arc's flow
 _NEGLIGIBLE_WEIGHT = 0.001  # of the firmness between an arc's ends
 _SETBACK = 5  # the growth of the imbalances that shows a wrong drop
-_WORTH_DROPPING = 0.7  # the share of the pieces that may remain
+_WORTH_DROPPING = 0.8  # the share of the pieces that may remain
 
 
 class Narrower:
@@ -94,7 +94,8 @@ class Narrower:
         # The flow must lie in the window, or in the first segment of a guard.
         first = np.where(kept, np.minimum(first, holder + 1), first)
         stop = np.where(kept, np.maximum(stop, holder), stop)
-        pieces = cut(curves, Windows(first, stop, kept), _WINDOW_PIECES + 2 * is_fine, old.anchor)
+        most_pieces = _most_pieces(stop - first, _WINDOW_PIECES + 2 * is_fine)
+        pieces = cut(curves, Windows(first, stop, kept), most_pieces, old.anchor)
         # An arc that comes back must not bring much flow with it.
         doubt = np.maximum(doubt, math.sqrt(mu * point.scales.cost / point.scales.amount))
         state = np.empty((5, len(pieces.arc)))
@@ -120,3 +121,11 @@ class Narrower:
         needed: Mask = np.maximum(at_ends, abs(off_breakpoint)) > negligible
         needed[arcs] |= point.matrix.weight > _NEGLIGIBLE_WEIGHT * firmness[arcs]
         return needed
+
+
+def _most_pieces(lengths: Indices, mean: int) -> int:
+    """The most pieces that a window may have, if windows are to have `mean` on average."""
+    most, longest = mean, lengths.max(initial=0)
+    while most < longest and np.minimum(lengths, 2 * most).mean() <= mean:
+        most *= 2
+    return most

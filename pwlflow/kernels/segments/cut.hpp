@@ -72,8 +72,23 @@ class Cutter {
     return segment;
   }
 
+  // The furthest segment in one direction that has the same slope.
+  Index last_alike(Index segment, Index direction) const {
+    const Index outermost = direction < 0 ? curves_.offset[arc_] : curves_.offset[arc_ + 1] - 1;
+    while (segment != outermost && curves_.slope[segment + direction] == curves_.slope[segment]) {
+      segment += direction;
+    }
+    return segment;
+  }
+
+  // An arc's pieces all get different slopes, by which they are known when it is cut again.
   void add_piece(double start, double end, double slope) {
-    made_.arc.push_back(static_cast<Index>(made_.arcs.size()));
+    const auto place = static_cast<Index>(made_.arcs.size());
+    if (!made_.arc.empty() && made_.arc.back() == place && made_.slope.back() == slope) {
+      made_.end.back() = end;
+      return;
+    }
+    made_.arc.push_back(place);
     made_.start.push_back(start);
     made_.end.push_back(end);
     made_.slope.push_back(slope);
@@ -103,10 +118,10 @@ class Cutter {
     if (high_guard != kNone) add_piece(start, high, slope(high_guard));
     made_.arcs.push_back(arc_);
     made_.base.push_back(low);
-    const bool reaches_low = low_guard == kNone || edge(low_guard) == low;
-    const bool reaches_high = high_guard == kNone || edge(high_guard + 1) == high;
-    made_.least.push_back(reaches_low ? -kEndless : edge(low_guard));
-    made_.most.push_back(reaches_high ? kEndless : edge(high_guard + 1));
+    const double true_from = low_guard == kNone ? low : edge(last_alike(low_guard, -1));
+    const double true_to = high_guard == kNone ? high : edge(last_alike(high_guard, 1) + 1);
+    made_.least.push_back(true_from == low ? -kEndless : true_from);
+    made_.most.push_back(true_to == high ? kEndless : true_to);
   }
 
   void drop_arc() {
