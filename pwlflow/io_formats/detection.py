@@ -48,6 +48,8 @@ def _detect_unmarked(source: Source, statement: bytes) -> str | None:
     for start, cause in _OTHER_FILES.items():
         if source.head.startswith(start):
             raise source.error(cause)
+    if b"\x1b[" in statement:
+        raise source.error("it holds a terminal's colour codes; save it as plain text")
     if b"\0" in statement:
         raise source.error("it is a binary file of no known format")
     is_dimacs = re.match(rb"[pan]\s", statement, re.IGNORECASE)

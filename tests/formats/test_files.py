@@ -25,11 +25,12 @@ MEBIBYTE = 2**20
     [
         (b"", "it is empty"),
         (b"c only a comment\n", "no header"),
-        (gzip.compress(TEXT.encode())[:-9], "damaged or cut short"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-9], "damaged or cut short"),
         (b"BZh9 and no more", "damaged or cut short"),
         (TEXT.encode("utf-16")[:-1], "damaged or cut short"),
         (b"\x7fELF\x02\x01\x01\0\0", "binary file"),
         (b"NAME delta\nROWS\n", "MPS"),
+        (b"\x1b[32mp min 2 1\x1b[0m\n", "colour codes"),
     ],
 )
 def test_unusable_files(refusal, content, cause):
