@@ -41,7 +41,8 @@ def explain_cut(network: Network, cut: Cut) -> str:
 
     sends = cut.outward == (cut.amount >= 0)
     verb = ("supplies" if one else "supply") if sends else ("needs" if one else "need")
-    text = f"{network._labels.nodes(cut.nodes.tolist())} {verb} {format_number(abs(cut.amount))}"
+    amount = format_number(max(cut.amount, -cut.amount))
+    text = f"{network._labels.nodes(cut.nodes.tolist())} {verb} {amount}"
     if forced:
         way = "in" if cut.outward == (forced > 0) else "out"
         bounds = f"force {format_number(forced)}" if forced > 0 else f"let {format_number(-forced)}"

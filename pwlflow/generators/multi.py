@@ -51,15 +51,16 @@ def _with_demands(
     destination = (origin + rng.integers(1, nodes, commodities)) % nodes
     demand = uniform(rng, 1, 100, commodities)
 
-    origins, first = np.unique(origin, return_index=True)
-    ends = tail.astype(np.int32), head.astype(np.int32)
-    first = np.append(first, commodities).astype(np.int64)
-    requests = origins.astype(np.int32), first, destination.astype(np.int32)
+    origins, first = np.unique(origin.astype(np.int32), return_index=True)
+    first = np.append(first, commodities)
+    tails, heads, targets = (each.astype(np.int32) for each in (tail, head, destination))
     load = np.zeros(len(tail))
     for _ in range(_ROUTINGS):
-        length = cost * rng.uniform(1, 2, len(tail))
+        length: Floats = rng.uniform(1, 2, len(tail)) * cost
         everything = np.full(commodities, np.inf)
-        _, served, size, arcs = _routes.shortest_paths(nodes, *ends, length, *requests, everything)
+        _, served, size, arcs = _routes.shortest_paths(
+            nodes, tails, heads, length, origins, first, targets, everything
+        )
         load += sums(arcs, np.repeat(demand[served], size), len(tail)) / _ROUTINGS
     capacity = np.ceil(np.maximum(load, load.mean()) * (1 + room))
     return MultiNetwork.from_demands(

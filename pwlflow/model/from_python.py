@@ -122,7 +122,7 @@ def _plain(value: object, name: str) -> int | Fraction | float:
     if isinstance(value, float | np.floating):
         return float(str(value))  # by its digits, so that a float32 0.1 stays 0.1
     if isinstance(value, Rational):
-        return Fraction(value.numerator, value.denominator)
+        return Fraction(value)
     if isinstance(value, Decimal) and not value.is_finite():
         return math.nan if value.is_nan() else float(value)
     if isinstance(value, Decimal) and abs(value.adjusted()) < 400:

@@ -97,7 +97,8 @@ class Network:
         tails, heads, lowers, ends, slopes, offset = [], [], [], [], [], [0]
         for index, arc in enumerate(arcs):
             try:
-                tail, head, segments, lower = (*arc, 0) if len(arc) == 3 else arc
+                fields: tuple[Any, ...] = (*arc, 0) if len(arc) == 3 else tuple(arc)
+                tail, head, segments, lower = fields
                 for end, slope in segments:
                     ends.append(end)
                     slopes.append(slope)

@@ -105,9 +105,9 @@ class SuperLu(Factoriser):
         # SciPy has no call for the order alone, but a factor that drops everything costs little.
         self._matrix.data[self._diagonal] = 2.0 * len(self._diagonal)
         rough = self._symmetric(spilu, self._matrix, "MMD_AT_PLUS_A", drop_tol=1.0, fill_factor=1)
-        self._place: Indices = rough.perm_c.copy()
-        self._order = np.argsort(self._place)
-        return self._place
+        place: Indices = rough.perm_c.copy()
+        self._place, self._order = place, np.argsort(place)
+        return place
 
     def _factor(self) -> bool:
         from scipy.sparse.linalg import splu

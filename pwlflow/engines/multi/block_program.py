@@ -87,7 +87,8 @@ class BlockProgram:
 
     def tolls(self, price: Floats) -> Floats:
         """The transpose of `loads`."""
-        return np.append(0.0, price).take(self._row)
+        tolls: Floats = np.append(0.0, price)[self._row]
+        return tolls
 
     def times(self, x: Floats) -> Floats:
         flow, slack, overload = self.parts(x)

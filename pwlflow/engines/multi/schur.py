@@ -76,8 +76,8 @@ class SchurSolver:
         program = self._program
         self.weight = weight
         self._flow_weight, slack_weight, overload_weight = program.parts(weight)
-        self._own = slack_weight + overload_weight
-        self._diagonal = self._own + program.loads(self._flow_weight)
+        self._own: Floats = slack_weight + overload_weight
+        self._diagonal: Floats = self._own + program.loads(self._flow_weight)
         table = np.zeros((len(program.groups), program.data.num_arcs))
         table[program.block, program.arc] = self._flow_weight
         entries = self._blocks.factor(table.ravel(), self._drop_tolerance, self._stop)

@@ -109,7 +109,7 @@ def _pivot(network: ScaledNetwork, run: Run, start: Start | None, kernel: Kernel
 def _prepare(
     network: ScaledNetwork, run: Run, start: Start | None, *, allow_trial: bool
 ) -> tuple[Task, bool]:
-    """The task, and whether it is a trial: with narrower prices and a lower penalty than is safe."""
+    """The task, and whether it is a trial, with narrower prices and less penalty than is safe."""
     flow = _NOTHING if start is None else start.flow
     anchors = _NOTHING if start is None or start.price is None else _from_zero(start.price)
     dearest, spread = network.largest_slope, magnitude(anchors)
