@@ -19,7 +19,7 @@ from pwlflow.model.numbers import (
 )
 from pwlflow.model.scaled import ScaledNetwork
 
-_ITEMS_PER_BATCH = 1 << 15  # keeps temporary arrays in the cache
+_ITEMS_PER_BATCH = 1 << 14  # keeps temporary arrays in the cache, and spares page faults
 
 
 def check_feasible(network: Network, flow: Integers) -> None:
@@ -52,7 +52,8 @@ def check_optimal(network: Network, flow: Integers, price: Integers) -> None:
     price, upper = narrowed(price), scaled.upper
     for arcs in _batches(scaled.num_arcs):
         amount = flow[arcs]
-        rise = price.take(scaled.head[arcs]) - price.take(scaled.tail[arcs])
+        # NumPy gathers several times faster with indices of its own width.
+        rise = price[scaled.head[arcs].astype(np.intp)] - price[scaled.tail[arcs].astype(np.intp)]
         next_unit = scaled.slope[segment_at(scaled, arcs, amount, above=True)]
         last_unit = scaled.slope[segment_at(scaled, arcs, amount, above=False)]
         wants_more = (rise > next_unit) & ((amount < upper[arcs]) | scaled.no_upper[arcs])

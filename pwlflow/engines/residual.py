@@ -52,7 +52,7 @@ class Progress(NamedTuple):
     reached: Start  # from which any engine can go on
 
 
-# The ending, the iterations, the flows, the heights, and the arcs between two breakpoints.
+# The ending, the iterations, the flows, the heights, and the arcs likely to be basic.
 Result: TypeAlias = tuple[int, int, NDArray[np.int64], NDArray[np.int64], Indices]
 
 
@@ -81,11 +81,11 @@ def run_kernel(
             run.threads,
             run.should_stop,
         )
-        ending, iterations, flow_words, height_words, inner_arcs = kernel(task, option)
+        ending, iterations, flow_words, height_words, tree_arcs = kernel(task, option)
         if ending != Ending.OVERFLOW:
             height = unpack(height_words, widths)
             price = narrowed(height.max() - height) if height.size else height
-            reached = Start(unpack(flow_words, widths), price, inner_arcs)
+            reached = Start(unpack(flow_words, widths), price, tree_arcs)
             return Progress(Ending(ending), iterations, reached)
     raise UnsuitableEngineError("the prices outgrew 128 bits; the simplex needs fewer")
 

@@ -21,18 +21,18 @@ nb::tuple run_task(nb::handle task, std::int64_t option) {
     Poll poll = make_poll(should_stop);
 
     Buffer<Sum> flow, height(start_height.begin(), start_height.end());
-    std::vector<Index> inner_arcs;
+    std::vector<Index> tree_arcs;
     const auto [ending, iterations] = [&] {
       const nb::gil_scoped_release release;
       Graph<Flow, Cost> graph(network, start, Flow(far[0]), threads);
       Method<Graph<Flow, Cost>> method(graph, height, poll, option);
       const Ending ended = method.solve();
       flow = graph.flows();
-      inner_arcs = graph.inner_arcs();
+      tree_arcs = graph.likely_tree_arcs(height);
       return std::pair(ended, method.iterations());
     }();
     return nb::make_tuple(static_cast<int>(ending), iterations, to_numpy(std::move(flow)),
-                          to_numpy(std::move(height)), to_numpy(std::move(inner_arcs)));
+                          to_numpy(std::move(height)), to_numpy(std::move(tree_arcs)));
   });
 }
 

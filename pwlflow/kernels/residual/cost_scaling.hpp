@@ -36,7 +36,7 @@ class CostScaling {
 
   Ending run_phases() {
     // Pivots grow dearer with the network, so a larger one must come relatively closer.
-    const double doubts_allowed = 3 * std::sqrt(graph_.num_nodes());
+    const double doubts_allowed = 8 * std::sqrt(graph_.num_nodes());
     for (int bits = cost_bits_ + Phase::kScaleBits - kFirstStepBits;; bits -= kStepBits) {
       graph_.ignore_slope_bits(std::max(bits - Phase::kScaleBits - 1, 0));
       if (const auto ending = phase_.refine(std::max(bits, 0))) return *ending;

@@ -131,14 +131,21 @@ class Graph {
     return flow;
   }
 
-  // The arcs whose flow lies inside a piece, as that of a basic arc does.
-  std::vector<Index> inner_arcs() const {
-    std::vector<Index> arcs;
+  // A guess at an optimal tree: first the arcs whose flow lies inside a piece, as that of a basic
+  // arc does, and then those that cost no more than these heights allow.
+  std::vector<Index> likely_tree_arcs(const Buffer<Sum>& height) const {
+    std::vector<Index> inner, tight;
     for (Index arc = 0; arc < num_arcs(); ++arc) {
       const Edge& edge = edges_[forward_edge_[arc]];
-      if (edge.back_cost == -edge.cost) arcs.push_back(arc);
+      const Sum rise = height[net_.tail[arc]] - height[edge.to];
+      if (edge.back_cost == -edge.cost) {
+        inner.push_back(arc);
+      } else if (rise >= edge.cost || -rise >= edge.back_cost) {
+        tight.push_back(arc);
+      }
     }
-    return arcs;
+    inner.insert(inner.end(), tight.begin(), tight.end());
+    return inner;
   }
 
   Buffer<Sum> excess;  // negative for a deficit

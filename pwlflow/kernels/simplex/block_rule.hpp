@@ -20,8 +20,7 @@ class BlockRule {
   // enough.
   explicit BlockRule(const Basis& basis, bool is_near_optimum = false)
       : num_strips_((basis.num_arcs() + kStripLength - 1) / kStripLength),
-        least_strips_(
-            is_near_optimum ? 1 : std::ceil(std::sqrt(basis.num_arcs()) / (2 * kStripLength))),
+        least_strips_(is_near_optimum ? 1 : std::ceil(std::sqrt(basis.num_arcs()) / kStripLength)),
         stride_(std::ceil(num_strips_ * kGoldenSection)) {
     while (std::gcd(stride_, num_strips_) > 1) ++stride_;
   }
@@ -37,7 +36,7 @@ class BlockRule {
   }
 
  private:
-  static constexpr std::size_t kListSize = 24;
+  static constexpr std::size_t kListSize = 12;
   // Steps of this share of the table keep the strips of any one block evenly spread.
   static constexpr double kGoldenSection = 0.381966;
 
