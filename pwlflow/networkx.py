@@ -83,8 +83,9 @@ class _Kind:
 
     def __init__(self, values: list[Any]) -> None:
         types = set(map(type, values))
-        if types - {int}:  # an infinite capacity is a float among any numbers
-            types = {type(value) for value in values if value != math.inf}
+        self.has_infinity = types != {int} and (math.inf in values or -math.inf in values)
+        if self.has_infinity:  # which is a float among any numbers
+            types = {type(value) for value in values if abs(value) != math.inf}
         self.type: type = int
         for candidate in (Decimal, Fraction, float, np.floating):
             if any(issubclass(each, candidate) for each in types):
@@ -106,8 +107,6 @@ class _Kind:
 
 def _take_infinite(values: list[Any]) -> list[int]:
     """Sets the infinite values to 0, and returns their places."""
-    if set(map(type, values)) <= {int}:
-        return []
     places = [place for place, value in enumerate(values) if abs(value) == math.inf]
     for place in places:
         values[place] = 0
@@ -134,15 +133,22 @@ class _Problem:
         supplies = listed.supplies(demand)
         for node in terminals:
             supplies[listed.index[node]] = 0
-        capacities, weights = listed.of_edges(capacity, math.inf), listed.of_edges(weight, 0)
-        self._infinite = self._clear_infinities(supplies, capacities, weights)
-        self._negative = self._clear_negative(capacities)
-        self._amounts, self._weights = _Kind(supplies + capacities), _Kind(weights)
+        unstated = math.inf
+        capacities, weights = listed.of_edges(capacity, unstated), listed.of_edges(weight, 0)
+        # Each pass over the edges costs about as much as an easy solve, so those that can find
+        # nothing are left out.
+        stated = [capacity for capacity in capacities if capacity is not unstated]
+        self._amounts, self._weights = _Kind(supplies + stated), _Kind(weights)
+        self._infinite = self._negative = None
+        if self._amounts.has_infinity or self._weights.has_infinity:
+            self._infinite = self._clear_infinities(supplies, capacities, weights)
+        if not min(stated, default=0) >= 0:
+            self._negative = self._clear_negative(capacities)
         self._network = Network.from_arrays(
             listed.tail,
             listed.head,
             cost=self._weights.scaled(weights),
-            capacity=self._amounts.scaled(capacities),
+            capacity=self._amounts.scaled(capacities) if stated else math.inf,
             supply=self._amounts.scaled(supplies),
         )
 
@@ -159,8 +165,6 @@ class _Problem:
         return None
 
     def _clear_negative(self, capacities: list[Any]) -> str | None:
-        if min(capacities, default=0) >= 0:
-            return None
         if not (arcs := [arc for arc, capacity in enumerate(capacities) if capacity < 0]):
             return None  # a NaN, which the network refuses
         for arc in arcs:

@@ -86,10 +86,10 @@ def total_cost(network: ScaledNetwork, flow: Integers) -> int:
     # By parts: the slope reached times the flow, less each jump passed times its place.
     every_arc = slice(None)
     here = segment_at(network, every_arc, flow, above=True)
-    origin = network.offset[:-1].astype(np.intp)
-    if (network.end[origin] < 0).any():
+    jumps = _moments_before(network, here)
+    if (network.end[network.offset[:-1].astype(np.intp)] < 0).any():
         origin = segment_at(network, every_arc, np.zeros(len(flow), np.int64), above=True)
-    jumps = _moments_before(network, here) - _moments_before(network, origin)
+        jumps -= _moments_before(network, origin)
     return exact_dot(flow, network.slope[here]) - jumps
 
 
@@ -115,13 +115,14 @@ def _moments_before(network: ScaledNetwork, stop: NDArray[Any]) -> int:
     largest = 2 * (network.largest_bound + 1) * (network.largest_slope + 1)  # for any one arc
     for arcs in _batches(network.num_arcs, network.num_segments // network.num_arcs):
         starts, stops = network.offset[:-1][arcs], stop[arcs]
-        if not (passes := stops > starts).any():
-            continue
-        own = slice(starts[0], stops[-1] + 1)
-        moments = holding(np.diff(network.slope[own], append=0), largest)
-        moments *= holding(network.end[own], largest)
-        ranges = np.column_stack([starts, stops])[passes] - own.start
-        total += exact_sum(np.add.reduceat(moments, ranges.ravel())[::2])
+        first, last = starts[0], stops[-1]
+        slope = holding(network.slope[first : last + 1], largest)
+        running = np.zeros(len(slope), slope.dtype)
+        np.subtract(slope[1:], slope[:-1], out=running[1:])
+        running[1:] *= holding(network.end[first:last], largest)
+        # The running sum may wrap round, but its growth over one arc fits, and so is exact.
+        np.cumsum(running, out=running)
+        total += exact_sum(running[stops - first] - running[starts - first])
     return total
 
 

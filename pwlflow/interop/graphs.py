@@ -1,6 +1,7 @@
 """NetworkX graphs, with its attributes `demand`, `capacity` and `weight`."""
 
 import math
+from array import array
 from collections.abc import Hashable, Iterable
 from itertools import chain, islice, pairwise
 from typing import Any
@@ -42,7 +43,7 @@ class EdgeList:
             self._attributes = [data for parallel in by_key for data in parallel.values()]
 
     def _indices(self, nodes: Iterable[Hashable]) -> Indices:
-        return np.fromiter(map(self.index.__getitem__, nodes), np.int32)
+        return np.frombuffer(array("i", list(map(self.index.__getitem__, nodes))), np.int32)
 
     def supplies(self, demand: Hashable) -> list[Any]:
         demands = (data.get(demand, 0) for _, data in self._graph.nodes(data=True))
@@ -54,9 +55,11 @@ class EdgeList:
 
     def nested(self, values: Iterable[Any]) -> dict[Any, dict[Any, Any]]:
         """A value for each edge, as ``result[u][v]``, or ``result[u][v][key]`` in a multigraph."""
-        take = iter(values).__next__
+        values = iter(values)
         if not self._graph.is_multigraph():
-            return {tail: {head: take() for head in row} for tail, row in self._successors.items()}
+            rows = self._successors.items()
+            return {tail: dict(zip(row, values, strict=False)) for tail, row in rows}
+        take = values.__next__
         return {
             tail: {head: {key: take() for key in keys} for head, keys in row.items()}
             for tail, row in self._successors.items()

@@ -141,6 +141,8 @@ def _read_floats(values: NDArray[Any]) -> Decimals | None:
     digits = np.finfo(values.dtype).precision
     groups: list[tuple[NDArray[np.intp], Decimals]] = []
     is_huge = np.abs(values.astype(np.float64, copy=False)) >= 2.0**53
+    if not is_huge.any() and (np.rint(values) == values).all():  # as integers beside an inf are
+        return Decimals(values.astype(np.int64))
     pending = np.flatnonzero(~is_huge)
     for places in range(_LAST_EXACT_POWER + 1):
         if not pending.size:

@@ -133,3 +133,10 @@ def test_the_checks_load_no_engine_and_no_kernel():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "pwlflow.checks.optimality" in loaded
     assert not [name for name in loaded if name.startswith(("pwlflow.engines", "pwlflow.kernels"))]
+
+
+def test_the_cost_is_exact_where_the_arcs_together_pass_64_bits():
+    end, slope, count = 2**29, 2**30, 100
+    arcs = [(0, 1, [(end, 1), (end + 1, slope)])] * count
+    network = Network.from_arcs(arcs, supply=[count * (end + 1), -count * (end + 1)])
+    assert solve(network).objective == count * (end + slope)
