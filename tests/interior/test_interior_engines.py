@@ -94,6 +94,19 @@ def test_scipy_stands_in_for_cholmod(monkeypatch):
     assert assert_converges(network, "cholesky").details["backend"] == "SciPy splu"
 
 
+@pytest.mark.parametrize("copies", [1, 2])
+def test_rounding_in_the_balances_does_not_stall_the_last_iterations(copies):
+    one = generate("transport", sources=250, sinks=250)
+    shift = np.repeat(np.arange(copies) * one.num_nodes, one.num_arcs)
+    network = Network.from_arrays(
+        np.tile(one.tail, copies) + shift,
+        np.tile(one.head, copies) + shift,
+        cost=np.tile(one.slope, copies),
+        supply=np.tile(one.supply, copies),
+    )
+    assert_converges(network, "pcg", 25)
+
+
 def test_the_work_follows_the_arcs_and_not_the_segments():
     network = generate("piecewise", nodes=300, segments=256)
     pieces = [row["pieces"] for row in assert_converges(network, "pcg").details["history"]]

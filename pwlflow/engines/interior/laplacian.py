@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from pwlflow.kernels import _laplacian
 from pwlflow.model.numbers import Floats, Indices
 
@@ -37,6 +39,16 @@ class Laplacian:
 
     def times(self, price: Floats) -> Floats:
         return self.ground * price - self.outflows(self.weight * self.rises(price))
+
+    def components(self) -> Indices:
+        """A number from 0 for each node, the same where arcs join them."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        links = np.ones(len(self.tail), np.bool_), (self.tail, self.head)
+        graph = coo_array(links, shape=(self.num_nodes, self.num_nodes))
+        labels: Indices = connected_components(graph, directed=False)[1]
+        return labels
 
 
 class Tolerance(NamedTuple):

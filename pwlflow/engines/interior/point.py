@@ -6,6 +6,7 @@ each arc's pieces into one weight and one drift, so the linear system sees arcs 
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from pwlflow.engines.interior.laplacian import Laplacian, LinearSolver, Toleranc
 from pwlflow.engines.interior.pieces import Pieces
 from pwlflow.engines.predictor_corrector import Lengths
 from pwlflow.kernels import _segments
-from pwlflow.model.numbers import Floats
+from pwlflow.model.numbers import Floats, Indices
 
 _GROUND = 1e-13  # times a typical flow over the largest slope
 _KEPT = 0.2  # the least share of a slack that survives a step beyond the boundary
@@ -112,9 +113,11 @@ class Point:
         target, trust = max(target, self.least_mu), float(predictor is not None)
         drift = np.zeros_like(self._drift)
         _segments.aim(self.pieces.arc, self.state, rise, target, trust, self._aims, drift)
-        price, rise = self._improved(price, rise, drift, 0.0)
+        price, rise = self._corrected(price, rise, self._residual(price, rise, drift))
         if self.tolerance.residual < math.inf:
-            price, rise = self._improved(price, rise, drift, self.tolerance.residual)
+            left = self._residual(price, rise, drift)
+            if abs(left).max() > self.tolerance.residual:
+                price, rise = self._corrected(price, rise, self._balanced(left))
         return self._with_outlook(price, rise, self._aims)
 
     def boundary(self, direction: Direction) -> Lengths:
@@ -157,16 +160,27 @@ class Point:
         self.undecided = predictor.outlook.undecided
         return predictor
 
-    def _improved(
-        self, price: Floats, rise: Floats, drift: Floats, negligible: float
-    ) -> tuple[Floats, Floats]:
-        """The correction is added to the rises, which keep digits that prices have no room for."""
+    def _residual(self, price: Floats, rise: Floats, drift: Floats) -> Floats:
         matrix = self.matrix
-        left = matrix.outflows(drift + matrix.weight * rise) - self.unsent - matrix.ground * price
-        if abs(left).max() <= negligible:
-            return price, rise
-        correction = self._solver.solve(left, self.tolerance)
-        return price + correction, rise + matrix.rises(correction)
+        return matrix.outflows(drift + matrix.weight * rise) - self.unsent - matrix.ground * price
+
+    def _corrected(self, price: Floats, rise: Floats, residual: Floats) -> tuple[Floats, Floats]:
+        """The correction is added to the rises, which keep digits that prices have no room for."""
+        correction = self._solver.solve(residual, self.tolerance)
+        return price + correction, rise + self.matrix.rises(correction)
+
+    def _balanced(self, residual: Floats) -> Floats:
+        """After one solve, a component's sum is rounding error alone.
+
+        Over the tiny ground, it would move all prices so far that their differences drown.
+        """
+        component = self._component
+        mean: Floats = np.bincount(component, residual) / np.bincount(component)
+        return residual - mean[component]
+
+    @cached_property
+    def _component(self) -> Indices:
+        return self.matrix.components()
 
     def _with_outlook(self, price: Floats, rise: Floats, aims: Floats | None) -> Direction:
         outlook = Outlook(*_segments.look_ahead(self.pieces.arc, self.state, rise, aims))
