@@ -107,6 +107,22 @@ def test_rounding_in_the_balances_does_not_stall_the_last_iterations(copies):
     assert_converges(network, "pcg", 25)
 
 
+@both_engines
+@pytest.mark.parametrize("crossover", [True, False])
+@pytest.mark.parametrize("seed", range(6))
+def test_thin_networks_with_forced_flows_and_endless_arcs_converge(engine, crossover, seed):
+    problem = random_problem(random.Random(seed), 800, 1600, segments=1, endless=0.2)
+    # Without negative slopes, no cycle gains without end.
+    arcs = [
+        (tail, head, [(end, abs(slope) * (lower > -math.inf))], lower)
+        for tail, head, [(end, slope)], lower in problem["arcs"]
+    ]
+    network = Network.from_arcs(arcs, supply=problem["supply"])
+    solution = solve(network, engine, crossover=crossover)
+    assert solution.engine == engine
+    assert solution.objective == pytest.approx(solve(network, "simplex").objective, rel=2e-8)
+
+
 def test_the_work_follows_the_arcs_and_not_the_segments():
     network = generate("piecewise", nodes=300, segments=256)
     pieces = [row["pieces"] for row in assert_converges(network, "pcg").details["history"]]

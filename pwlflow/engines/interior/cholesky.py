@@ -94,7 +94,7 @@ class DirectSolver:
     def solve(self, right_side: Floats, tolerance: Tolerance) -> Floats:
         """Conjugate gradients with the factor as preconditioner. One step is usually enough."""
         values, search, residual = np.zeros_like(right_side), np.zeros_like(right_side), right_side
-        earlier_energy = np.inf
+        best, least_error, earlier_energy = values, np.inf, np.inf
         for _ in range(_MOST_REFINEMENTS):
             if self._should_stop():
                 raise OutOfTime
@@ -111,9 +111,12 @@ class DirectSolver:
             # The fall of the residual estimates that of the energy, without another solve.
             left = energy * (residual**2).sum() / before
             if left <= tolerance.energy and abs(residual).max() <= tolerance.residual:
-                break
+                return values
             earlier_energy = energy
-        return values
+            # Steps towards a tolerance that floats cannot reach only magnify the rounding.
+            if (error := abs(right_side - self._matrix.times(values)).max()) < least_error:
+                best, least_error = values, error
+        return best
 
     def details(self) -> dict[str, Any]:
         return {"backend": self._backend, "factor_entries": self._forecast.entries}

@@ -103,8 +103,9 @@ class Method:
         # A mu far below what the goal needs would only spoil the weights.
         point.least_mu = point.mu * goal / (10 * progress.gap)
         residual = math.inf
-        if self.accept is not None or progress.gap < 100 * TOLERANCE:
-            residual = watch.amount * max(TOLERANCE / 5, watch.next_gap)
+        # The balances must keep up with the gap, unless crossover is likely to come early.
+        if self.accept is not None or not _is_large(point) or progress.gap < 100 * TOLERANCE:
+            residual = watch.imbalance_scale(point) * max(TOLERANCE / 5, watch.next_gap)
         point.tolerance = Tolerance(_ACCURACY**2 * point.mu * len(point.price), residual)
         if self.step == "plain":
             plain_step(point)
@@ -121,8 +122,11 @@ def _is_ripe(point: Point, progress: Progress, strays: int) -> bool:
     pieces, nodes = len(point.pieces.arc), len(point.price)
     pivoting = (point.undecided + strays) * math.sqrt(nodes / 10_000)
     is_near = progress.gap < _EARLY_GAP and progress.primal_residual < 0.1
-    is_large = max(pieces, len(point.pieces.base)) > _SMALL
-    return is_large and is_near and pivoting < _RIPE_SHARE * (pieces + 5 * nodes)
+    return _is_large(point) and is_near and pivoting < _RIPE_SHARE * (pieces + 5 * nodes)
+
+
+def _is_large(point: Point) -> bool:
+    return max(len(point.pieces.arc), len(point.pieces.base)) > _SMALL
 
 
 class _Watch:
@@ -136,16 +140,23 @@ class _Watch:
         self._best = [math.inf] * 3
         self._last_gap = 0.0
         self.idle = 0  # iterations since an error that still matters last halved
-        self.amount = self.next_gap = 0.0  # the largest supply or flow, and a forecast
+        self._amount = self._cost = 0.0  # the largest supply or flow, and the objective's size
+        self.next_gap = 0.0  # a forecast
+
+    def imbalance_scale(self, point: Point) -> float:
+        """Imbalances must be small beside the flows and, valued at the prices, beside the cost."""
+        spread = float(point.price.std()) * math.sqrt(len(point.price))
+        return min(self._amount, self._cost / (1 + spread))
 
     def measure(self, point: Point) -> Progress:
         primal, dual = point.objectives()
-        self.amount = float(abs(point.flow()).max(initial=self._largest_supply))
+        self._amount = float(abs(point.flow()).max(initial=self._largest_supply))
+        self._cost = abs(primal) + self._least_cost
         progress = Progress(
             primal,
             dual,
-            point.totals.products / (abs(primal) + self._least_cost),
-            float(abs(point.unsent).max(initial=0)) / self.amount,
+            point.totals.products / self._cost,
+            float(abs(point.unsent).max(initial=0)) / self._amount,
             point.totals.dual_residual / point.scales.largest_cost,
             point.mu,
         )

@@ -19,6 +19,7 @@ from pwlflow.kernels import _segments
 from pwlflow.model.numbers import Floats, Indices
 
 _GROUND = 1e-13  # times a typical flow over the largest slope
+_MOST_REFINEMENTS = 4
 _KEPT = 0.2  # the least share of a slack that survives a step beyond the boundary
 
 
@@ -115,9 +116,7 @@ class Point:
         _segments.aim(self.pieces.arc, self.state, rise, target, trust, self._aims, drift)
         price, rise = self._corrected(price, rise, self._residual(price, rise, drift))
         if self.tolerance.residual < math.inf:
-            left = self._residual(price, rise, drift)
-            if abs(left).max() > self.tolerance.residual:
-                price, rise = self._corrected(price, rise, self._balanced(left))
+            price, rise = self._refined(price, rise, drift)
         return self._with_outlook(price, rise, self._aims)
 
     def boundary(self, direction: Direction) -> Lengths:
@@ -168,6 +167,19 @@ class Point:
         """The correction is added to the rises, which keep digits that prices have no room for."""
         correction = self._solver.solve(residual, self.tolerance)
         return price + correction, rise + self.matrix.rises(correction)
+
+    def _refined(self, price: Floats, rise: Floats, drift: Floats) -> tuple[Floats, Floats]:
+        """Heavy arcs magnify the rounding of a large correction, so smaller ones follow it."""
+        left = self._residual(price, rise, drift)
+        for _ in range(_MOST_REFINEMENTS):
+            if (worst := abs(left).max()) <= self.tolerance.residual:
+                break
+            refined = self._corrected(price, rise, self._balanced(left))
+            left = self._residual(*refined, drift)
+            if not abs(left).max() < worst:
+                break
+            price, rise = refined
+        return price, rise
 
     def _balanced(self, residual: Floats) -> Floats:
         """After one solve, a component's sum is rounding error alone.
