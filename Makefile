@@ -42,10 +42,11 @@ bench: test-tools $(VENV)/.has-bench ## Time pwlflow beside its peers; ARGS go t
 	$(BIN)/python benchmarks/speed.py $(ARGS)
 
 # Python itself is not instrumented, so the sanitizer is preloaded, and its leak check is off.
+# Its shadow memory does not fit under a cap on the address space, which one test sets.
 sanitize: ## Run the tests under the address and undefined-behaviour sanitizers
 	$(MAKE) test VENV=$(VENV)-sanitize SANITIZE=ON PYTEST='ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$(foreach lib,libasan.so libstdc++.so,$(shell $(CXX) -print-file-name=$(lib)))" \
-		$$(BIN)/python -m pytest --numprocesses auto --capture sys'
+		$$(BIN)/python -m pytest --numprocesses auto --capture sys -k "not under_a_memory_cap"'
 
 check-packages: $(VENV)/.has-package ## Install from the folder, a wheel, an sdist and git
 	.ci/check-packages $(BIN)/python

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pwlflow.model.numbers import Floats, Indices, Integers
 from pwlflow.model.status import Status
+from pwlflow.model.unpickling import Realigned
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class InteriorPoint:
 
 
 @dataclass(frozen=True)
-class Answer:
+class Answer(Realigned):
     """An engine's claim with its evidence, in the network's units.
 
     Optimal: `flow` and `price`, or else `interior`. Infeasible: `cut_nodes`, either side of a

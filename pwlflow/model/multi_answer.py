@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from pwlflow.model.multi_tables import Flows
 from pwlflow.model.numbers import Floats, Indices
 from pwlflow.model.status import Status
+from pwlflow.model.unpickling import Realigned
 
 DEFAULT_GAP = 1e-6
 
@@ -34,7 +35,7 @@ class CommodityCycle(NamedTuple):
 
 
 @dataclass(frozen=True)
-class MultiAnswer:
+class MultiAnswer(Realigned):
     """An engine's claim with its evidence.
 
     Optimal: `flows`, a `price` for each shared capacity, and `node_prices` that let the check

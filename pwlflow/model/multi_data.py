@@ -14,13 +14,14 @@ from pwlflow.model.labels import Labels
 from pwlflow.model.limits import memory_bytes
 from pwlflow.model.multi_tables import Flows, Supplies, Terms, pair_keys, ranges, rows_of, sums
 from pwlflow.model.numbers import Floats, Indices, Mask
+from pwlflow.model.unpickling import Realigned
 
 MAX_COMMODITIES = 100_000_000
 _BYTES_PER_COMMODITY = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class MultiData:
+class MultiData(Realigned):
     """`cost` and `own_capacity` hold for each commodity on each arc, but where `terms` differ.
 
     Each finite shared capacity is a *row*, as in the linear program. Nothing here takes room for

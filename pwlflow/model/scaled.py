@@ -19,10 +19,11 @@ from pwlflow.model.numbers import (
     require_digits,
     times,
 )
+from pwlflow.model.unpickling import Realigned
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ScaledNetwork:
+class ScaledNetwork(Realigned):
     """Flows count units of ``10**-flow_places``, and slopes units of ``10**-cost_places``.
 
     Arc ``a`` owns the segments ``offset[a]:offset[a + 1]``, at least one. Its ends and slopes never

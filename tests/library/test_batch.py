@@ -109,3 +109,19 @@ def test_results_pickle_and_show_what_they_are():
     }
     for start, result in shown.items():
         assert repr(pickle.loads(pickle.dumps(result))).startswith(start)
+
+
+def test_arrays_unpickled_at_odd_addresses_are_aligned_again():
+    def sent(thing):
+        buffers = []
+        body = pickle.dumps(thing, protocol=5, buffer_callback=buffers.append)
+        shifted = [memoryview(bytearray(1) + each.raw())[1:] for each in buffers]
+        return pickle.loads(body, buffers=shifted)
+
+    single = sent(pwlflow.solve(pwlflow.generate("netgen", nodes=50)))
+    multi = sent(pwlflow.solve(pwlflow.generate("inventory")))
+    scaled, data = single.network._scaled, multi.network._data
+    arrays = [scaled.tail, scaled.slope, single._answer.flow, single._answer.tree_arcs]
+    arrays += [data.tail, data.cost, *data.supplies, *multi._answer.flows]
+    assert all(array.flags.aligned for array in arrays)
+    assert pwlflow.solve(single.network, start=single).objective == single.objective

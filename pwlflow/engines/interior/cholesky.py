@@ -93,8 +93,10 @@ class DirectSolver:
 
     def solve(self, right_side: Floats, tolerance: Tolerance) -> Floats:
         """Conjugate gradients with the factor as preconditioner. One step is usually enough."""
-        values, search, residual = np.zeros_like(right_side), np.zeros_like(right_side), right_side
-        best, least_error, earlier_energy = values, np.inf, np.inf
+        values: Floats = np.zeros_like(right_side)
+        search, residual = np.zeros_like(right_side), right_side
+        best = values
+        least_error = earlier_energy = np.inf
         for _ in range(_MOST_REFINEMENTS):
             if self._should_stop():
                 raise OutOfTime
