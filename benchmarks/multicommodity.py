@@ -24,8 +24,8 @@ _STOCK = {"plants": 4, "warehouses": 8}
 INSTANCES: list[tuple[str, dict[str, Any]]] = [
     ("multi-grid", {"rows": 12, "columns": 12, "commodities": 150}),
     ("multi-grid", {"rows": 13, "columns": 13, "commodities": 250, "room": 0.4}),
-    ("multi-planar", {"nodes": 80, "commodities": 600}),
-    ("multi-planar", {"nodes": 100, "commodities": 1000}),
+    ("multi-planar", {"nodes": 120, "commodities": 1200}),
+    ("multi-planar", {"nodes": 150, "commodities": 2000}),
     ("inventory", {"products": 12, "periods": 8, "customers": 50, **_STOCK}),
     ("inventory", {"products": 16, "periods": 12, "customers": 50, **_STOCK}),
 ]

@@ -93,9 +93,8 @@ class DirectSolver:
 
     def solve(self, right_side: Floats, tolerance: Tolerance) -> Floats:
         """Conjugate gradients with the factor as preconditioner. One step is usually enough."""
-        values: Floats = np.zeros_like(right_side)
-        search, residual = np.zeros_like(right_side), right_side
-        best = values
+        values, search, best = (np.zeros_like(right_side) for _ in range(3))
+        residual = right_side
         least_error = earlier_energy = np.inf
         for _ in range(_MOST_REFINEMENTS):
             if self._should_stop():
@@ -108,7 +107,8 @@ class DirectSolver:
             if not 0 < length < np.inf:
                 break
             before = (residual**2).sum()
-            values, residual = values + length * search, residual - length * product
+            values += length * search
+            residual = residual - length * product
             self.steps += 1
             # The fall of the residual estimates that of the energy, without another solve.
             left = energy * (residual**2).sum() / before
@@ -117,7 +117,7 @@ class DirectSolver:
             earlier_energy = energy
             # Steps towards a tolerance that floats cannot reach only magnify the rounding.
             if (error := abs(right_side - self._matrix.times(values)).max()) < least_error:
-                best, least_error = values, error
+                best, least_error = values.copy(), error
         return best
 
     def details(self) -> dict[str, Any]:
