@@ -113,16 +113,15 @@ def _moments_before(network: ScaledNetwork, stop: NDArray[Any]) -> int:
     """The sum of end times rise of slope, over each arc's segments before its one in `stop`."""
     total = 0
     largest = 2 * (network.largest_bound + 1) * (network.largest_slope + 1)  # for any one arc
-    for arcs in _batches(network.num_arcs, network.num_segments // network.num_arcs):
+    for arcs in _batches(network.num_arcs, max(1, network.num_segments // network.num_arcs // 4)):
         starts, stops = network.offset[:-1][arcs], stop[arcs]
         first, last = starts[0], stops[-1]
         slope = holding(network.slope[first : last + 1], largest)
-        running = np.zeros(len(slope), slope.dtype)
-        np.subtract(slope[1:], slope[:-1], out=running[1:])
-        running[1:] *= holding(network.end[first:last], largest)
-        # The running sum may wrap round, but its growth over one arc fits, and so is exact.
-        np.cumsum(running, out=running)
-        total += exact_sum(running[stops - first] - running[starts - first])
+        moments = np.zeros(len(slope), slope.dtype)  # one spare, so that every stop is an index
+        np.subtract(slope[1:], slope[:-1], out=moments[:-1])
+        moments[:-1] *= holding(network.end[first:last], largest)
+        sums = np.add.reduceat(moments, np.column_stack([starts, stops]).ravel() - first)
+        total += exact_sum(sums[::2][stops > starts])
     return total
 
 
