@@ -27,10 +27,10 @@ endif
 test: test-tools ## Run the tests; ARGS go to pytest
 	$(PYTEST) $(ARGS)
 
-lint: $(VENV)/.has-lint $(VENV)/.has-plot $(VENV)/.has-test ## Check style and types
+lint: $(addprefix $(VENV)/.has-,lint core plot dask test) ## Check style and types
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
+	@$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
 	$(BIN)/mypy
 
 format: $(VENV)/.has-lint ## Format the Python and the C++
