@@ -23,8 +23,21 @@ def test_auto_names_its_choice_and_repeats_its_flow(family, sizes, engine):
     assert solution.engine == engine
     assert solution.details["reason"]
     assert solution.objective == solve(network, "kilter").objective
-    for threads in (1, 2):
-        assert np.array_equal(solve(network, threads=threads).flow, solution.flow)
+    assert np.array_equal(solve(network).flow, solution.flow)
+
+
+@pytest.mark.parametrize(
+    ("family", "sizes", "engine"),
+    [
+        ("assignment", {"workers": 13_000}, "paths"),
+        ("piecewise", {"nodes": 2000, "arcs": 200_003, "segments": 3}, "cost-scaling"),
+    ],
+)
+def test_threads_do_not_change_the_flow(family, sizes, engine):
+    network = generate(family, 5, **sizes)
+    assert network.num_arcs >= 3 * 2**16  # enough for three threads; see common/parallel.hpp
+    alone, *shared = (solve(network, engine, threads=threads).flow for threads in (1, 2, 3))
+    assert all(np.array_equal(alone, flow) for flow in shared)
 
 
 def test_slow_paths_hands_over():

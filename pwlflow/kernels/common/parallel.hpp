@@ -12,7 +12,8 @@ namespace pwlflow {
 // Calls `step(i)` for each i below `count`. The steps must not throw, nor depend on each other.
 template <class Step>
 void for_each_in_parallel(Index count, int threads, Step&& step) {
-  constexpr Index kLeastShare = 1 << 14;  // below this, starting a thread costs more than it saves
+  // Smaller work stays in one core's cache, and a second thread costs more than it saves.
+  constexpr Index kLeastShare = 1 << 16;
   const std::int64_t shares = std::clamp(count / kLeastShare, 1, threads);
   const auto run_share = [&](std::int64_t share) {
     const Index stop = count * (share + 1) / shares;
