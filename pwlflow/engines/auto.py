@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pwlflow.engines import cost_scaling, paths, simplex
 from pwlflow.engines.residual import Ending
@@ -42,12 +43,13 @@ def choose(network: ScaledNetwork) -> tuple[str, str]:
 
     supply = exact_sum(abs(network.supply)) // 2
     sources = max(int(np.count_nonzero(network.supply)) // 2, 1)
-    room, negative_share = _sample_arcs(network)
+    room, negative_share = _first_segments(network)
     routes = max(sources, supply / room)  # about how many the supply needs
     if supply and negative_share < 0.1:
         if arcs >= (16 if routes == sources else 100) * nodes:
             return "simplex", "the network is dense"
-        if magnitude(network.supply) == 1:
+        # On a mesh, many units compete for the same routes, and `paths` then needs many phases.
+        if magnitude(network.supply) == 1 and not (sources > 1500 and _is_mesh(network)):
             return "paths", "each source sends one unit"
         if arcs <= 5 * nodes and routes <= math.sqrt(nodes):
             return "paths", "the network is sparse and its supply needs few routes"
@@ -58,10 +60,21 @@ def choose(network: ScaledNetwork) -> tuple[str, str]:
     return "cost-scaling", "the flow spreads over many routes"
 
 
-def _sample_arcs(network: ScaledNetwork) -> tuple[float, float]:
-    """The median length of an arc's first segment, and the share of those with a negative slope."""
+def _sample_arcs(network: ScaledNetwork) -> NDArray[np.intp]:
     # Golden-section steps, so that no period in the order of the arcs misleads.
-    arcs = (np.arange(_SAMPLED_ARCS) * 0.6180339887 % 1 * network.num_arcs).astype(np.intp)
+    return (np.arange(_SAMPLED_ARCS) * 0.6180339887 % 1 * network.num_arcs).astype(np.intp)
+
+
+def _is_mesh(network: ScaledNetwork) -> bool:
+    """Whether nearly all arcs join nodes with close numbers, as those of a grid do."""
+    arcs = _sample_arcs(network)
+    is_short = abs(network.tail[arcs] - network.head[arcs]) <= network.num_nodes // 20
+    return bool(is_short.mean() > 0.9)
+
+
+def _first_segments(network: ScaledNetwork) -> tuple[float, float]:
+    """The median length of an arc's first segment, and the share of those with a negative slope."""
+    arcs = _sample_arcs(network)
     first = network.offset[arcs]
     length = (network.end[first] - network.lower[arcs]).astype(np.float64)
     is_only = network.offset[arcs + 1] == first + 1

@@ -40,6 +40,17 @@ def test_threads_do_not_change_the_flow(family, sizes, engine):
     assert all(np.array_equal(alone, flow) for flow in shared)
 
 
+@pytest.mark.parametrize(
+    ("family", "sizes", "engine"),
+    [
+        ("image", {"side": 100, "density": 0.5}, "cost-scaling"),
+        ("assignment", {"workers": 2500}, "paths"),
+    ],
+)
+def test_many_unit_supplies_go_to_paths_except_on_a_mesh(family, sizes, engine):
+    assert solve(generate(family, 5, **sizes)).engine == engine
+
+
 def test_slow_paths_hands_over():
     # Every unit needs a phase of its own, since each takes another of the parallel arcs.
     units = 1500
