@@ -9,8 +9,10 @@ CHOICES = [
     ("transport", {"sources": 70, "sinks": 70}, "simplex"),
     ("torus", {"length": 64, "width": 16}, "simplex"),
     ("image", {"side": 40}, "paths"),
+    ("image", {"side": 100, "density": 0.5}, "cost-scaling"),  # many sources, on a mesh
     ("road", {"side": 50}, "paths"),
     ("assignment", {"workers": 400}, "paths"),
+    ("assignment", {"workers": 2500}, "paths"),  # as many sources, but no mesh
     ("circulation", {"nodes": 200}, "cost-scaling"),
     ("piecewise", {"nodes": 400}, "cost-scaling"),
 ]
@@ -38,17 +40,6 @@ def test_threads_do_not_change_the_flow(family, sizes, engine):
     assert network.num_arcs >= 3 * 2**16  # enough for three threads; see common/parallel.hpp
     alone, *shared = (solve(network, engine, threads=threads).flow for threads in (1, 2, 3))
     assert all(np.array_equal(alone, flow) for flow in shared)
-
-
-@pytest.mark.parametrize(
-    ("family", "sizes", "engine"),
-    [
-        ("image", {"side": 100, "density": 0.5}, "cost-scaling"),
-        ("assignment", {"workers": 2500}, "paths"),
-    ],
-)
-def test_many_unit_supplies_go_to_paths_except_on_a_mesh(family, sizes, engine):
-    assert solve(generate(family, 5, **sizes)).engine == engine
 
 
 def test_slow_paths_hands_over():
