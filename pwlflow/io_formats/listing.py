@@ -30,13 +30,15 @@ class Listing:
         self._blame = blame
         self._seen: dict[Hashable, int] = {}
         self._listed, self._tail, self._head = array("i"), array("i"), array("i")
-        self._offset = array("i")
+        self._offset, self._bare = array("i"), array("i")  # bare: listed with nothing but a name
         self._is_width = array("b")
         self._supply, self._demand = Cells("supply"), Cells("demand")
         self._lower, self._end, self._slope = Cells("lower bound"), Cells("capacity"), Cells("cost")
 
     def add_node(self, name: Hashable, supply: str, demand: str, place: int) -> None:
         self._listed.append(self._index(name))
+        if not (supply or demand):
+            self._bare.append(self._listed[-1])
         self._supply.add(supply or "0", place)
         self._demand.add(demand or "0", place)
         self._watch_size(len(self._listed))
@@ -88,6 +90,8 @@ class Listing:
         except ArcError as error:
             ends = f"{labels.node(tail[error.arc])} -> {labels.node(head[error.arc])}"
             raise self._fault(self._lower, f"arc {ends}: {error.cause}", error.arc) from error
+        if self._bare:
+            _warn_of_strays(renumbered[np.asarray(self._bare)], tail, head, labels, warn)
         return Network._wrap(scaled, labels)
 
     def _watch_size(self, count: int) -> None:
@@ -128,6 +132,15 @@ class Listing:
         places = max(supply.places, demand.places)
         units = supply.with_places(places).units - demand.with_places(places).units
         return Decimals(narrowed(units), places)
+
+
+def _warn_of_strays(
+    bare: Indices, tail: Indices, head: Indices, labels: Labels, warn: Callable[[str], None]
+) -> None:
+    """A note under a table reads as a node that has neither a supply nor an arc."""
+    strays = bare[~(np.isin(bare, tail) | np.isin(bare, head))]
+    if names := [quoted(labels.node(node)) for node in strays.tolist()]:
+        warn(f"no supply or arc is given for {shorten(names, len(names))}, read as nodes")
 
 
 def _accumulated(end: Decimals, is_width: Mask, offset: Indices) -> Decimals:

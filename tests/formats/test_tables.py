@@ -127,6 +127,12 @@ def test_warnings(parse, content, warning):
         assert parse(content) == NETWORK
 
 
+@pytest.mark.parametrize("note", ["```", "Source: sales"])
+def test_a_note_under_the_nodes_is_not_silently_a_node(parse, note):
+    with pytest.warns(InputWarning, match=f"no supply or arc is given for '{note}', read as"):
+        assert parse(CLEAN.replace("Paulo,0", "Paulo,") + note).num_nodes == 4
+
+
 def test_missing_supplies_are_pointed_out(parse):
     with pytest.warns(InputWarning, match="--nodes"):
         parse(ARCS)
