@@ -2,16 +2,12 @@
 
 import re
 
-from pwlflow.io_formats.files import Source
+from pwlflow.io_formats.files import Source, extension_of
 
 _COMMENT_OR_BLANK = rb"[ \t]*+(?:[c#%/][^\n]*+)?\n"
 _FIRST_STATEMENT = re.compile(rb"(?:%b)*+[ \t]*+([^\n]*+)" % _COMMENT_OR_BLANK, re.IGNORECASE)
 _DIMACS = re.compile(rb"p\s+(?:min|pwl|max|asn)\s+[0-9]|[sf]\s+[-+.0-9]", re.IGNORECASE)
 _ODLIST = re.compile(rb"(?:\s*+[0-9]++(?:\.0*+)?){3}(?:\s++[-+.0-9eE]++){4}")
-_OTHER_FILES = {
-    b"\x28\xb5\x2f\xfd": "it is packed with Zstandard; unpack it, or use gzip, bzip2 or xz",
-    b"NAME ": "it looks like MPS, which pwlflow writes but does not read",
-}
 
 
 def first_statement(source: Source) -> bytes:
@@ -50,15 +46,40 @@ def is_odlist(source: Source) -> object:
     return _ODLIST.match(source.head)
 
 
+def is_workbook(source: Source) -> object:
+    if source.head.startswith(b"\xd0\xcf\x11\xe0"):
+        return True
+    parts = rb"xl/(?:work|_rels|theme|styles)|\[Content_Types\]|opendocument\.spreadsheet"
+    is_named = extension_of(source.name) in (".xlsx", ".xlsm", ".ods")
+    return is_zip(source) and (is_named or re.search(parts, source.head))
+
+
+def is_graphml(source: Source) -> object:
+    return re.match(rb"\s*<(?:.{0,10000}?<)?(?:\w+:)?graphml\b", source.head, re.DOTALL)
+
+
+def is_lgf(source: Source) -> object:
+    return re.match(rb"(?:\s++|#[^\n]*+)*+@\w+\s", source.head) and (
+        extension_of(source.name) == ".lgf" or re.search(rb"@(?:red_|blue_)?nodes\b", source.head)
+    )
+
+
+def is_node_link(source: Source) -> object:
+    """Edges with segments are left to the reader of our own JSON."""
+    is_graph = re.match(rb'\s*\{.*?"multigraph"\s*:\s*(?:true|false)', source.head, re.DOTALL)
+    return is_graph and not re.search(rb'"(?:segments|tiers)"\s*:', source.head)
+
+
+def is_tntp(source: Source) -> object:
+    """A network or trip table, or a file of link flows."""
+    tag = rb"<\s*(?:NUMBER\s+OF|FIRST\s+THRU|END\s+OF|TOTAL\s+OD|ORIGINAL\s+HEADER)\b"
+    start = rb"(?:\s++|~[^\n]*+)*+(?:%b|From\s+To\s+Volume\s+(?:Capacity\s+)?Cost)" % tag
+    is_named = extension_of(source.name) == ".tntp" and not source.head.lstrip().startswith(b"{")
+    return is_named or re.match(start, source.head, re.IGNORECASE)
+
+
 def last_guess(source: Source) -> str | None:
-    """For a file that no format knows: refuses it, or names the one that best words its fault."""
+    """For a file that no format knows: the one that best words its fault."""
     statement = first_statement(source)
-    for start, cause in _OTHER_FILES.items():
-        if source.head.startswith(start):
-            raise source.error(cause)
-    if b"\x1b[" in statement:
-        raise source.error("it holds a terminal's colour codes; save it as plain text")
-    if b"\0" in statement:
-        raise source.error("it is a binary file of no known format")
     is_table = re.match(rb"(?![pan]\s).*[,;]", statement, re.IGNORECASE)
     return "csv" if is_table or source.name.lower().endswith((".csv", ".tsv")) else None

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
-from pwlflow.io_formats import detection, signs, unread
+from pwlflow.io_formats import detection, unread
 from pwlflow.io_formats.files import Source, extension_of
 from pwlflow.model.errors import InputError, require_choice
 
@@ -163,18 +163,18 @@ FORMATS = [
         (".xlsx",),
         _XLSX,
         options=("tables", "sheet"),
-        mark=signs.is_workbook,
+        mark=detection.is_workbook,
         grids="workbooks.reading.grids",
     ),
-    _graph("graphml", Roles("graphs.graphml.read"), signs.is_graphml),
-    _graph("lgf", Roles("graphs.lgf.read", "graphs.lgf.write"), signs.is_lgf),
-    _graph("node-link", Roles("graphs.node_link.read"), signs.is_node_link),
+    _graph("graphml", Roles("graphs.graphml.read"), detection.is_graphml),
+    _graph("lgf", Roles("graphs.lgf.read", "graphs.lgf.write"), detection.is_lgf),
+    _graph("node-link", Roles("graphs.node_link.read"), detection.is_node_link),
     Format(
         "tntp",
         (".tntp",),
         {"congested": _TNTP},
         options=("lenient", "path", "trips", "toll_factor", "distance_factor"),
-        mark=signs.is_tntp,
+        mark=detection.is_tntp,
     ),
 ]
 
@@ -206,8 +206,10 @@ def for_source(source: Source, plain: str) -> Format:
     if detection.is_dimacs(source):
         return named(plain)
     unread.refuse_if_known(source)
-    hinted = next((row for row in FORMATS if row.hint and row.hint(source)), None)
-    return hinted or named(detection.last_guess(source) or plain)
+    if hinted := next((row for row in FORMATS if row.hint and row.hint(source)), None):
+        return hinted
+    unread.refuse_on_weak_signs(source)
+    return named(detection.last_guess(source) or plain)
 
 
 def for_target(path: str, role: Role, kind: str | None) -> Format:

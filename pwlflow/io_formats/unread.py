@@ -2,6 +2,7 @@
 
 import re
 
+from pwlflow.io_formats.detection import first_statement
 from pwlflow.io_formats.files import Source, extension_of
 
 _SKIPPED = rb"(?:\s++|#[^\n]*+|/\*.*?\*/)*+"
@@ -27,3 +28,16 @@ def refuse_if_known(source: Source) -> None:
     for start, it in _BY_START.items():
         if sign := re.match(start, source.head, re.DOTALL):
             raise source.error(f"pwlflow does not read it: it is {it}", 1 + sign[0].count(b"\n"))
+
+
+def refuse_on_weak_signs(source: Source) -> None:
+    """For a file that no format knows. Of others these say little: a table may start with NAME."""
+    statement = first_statement(source)
+    if source.head.startswith(b"\x28\xb5\x2f\xfd"):
+        raise source.error("it is packed with Zstandard; unpack it, or use gzip, bzip2 or xz")
+    if source.head.startswith(b"NAME "):
+        raise source.error("it looks like MPS, which pwlflow writes but does not read")
+    if b"\x1b[" in statement:
+        raise source.error("it holds a terminal's colour codes; save it as plain text")
+    if b"\0" in statement:
+        raise source.error("it is a binary file of no known format")

@@ -1,8 +1,8 @@
 """LEMON's graph format: sections of blank-separated columns, each under a line of headings."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from pwlflow.io_formats.files import Source, warn
 from pwlflow.io_formats.graphs.attributed import Columns, Graph, Place, read_graph
 from pwlflow.io_formats.single.expansion import expand
 from pwlflow.io_formats.single.floats import (
+    COLUMN_BY_HEADING,
     as_written,
     float_note,
     float_types,
     on_one_grid,
     parse_float_note,
+    restored,
 )
 from pwlflow.io_formats.tables.options import Options
 from pwlflow.io_formats.tables.vocabulary import meaning_of
@@ -26,7 +28,6 @@ from pwlflow.model.errors import InputError
 from pwlflow.model.network import Network
 from pwlflow.model.numbers import format_units
 
-_COLUMNS = {"supply": "supply", "lower": "lower", "capacity": "end", "cost": "slope"}
 _HUGE = "1e300"  # stands in for infinity among floats
 _TOKEN = re.compile(rb'"((?:[^"\\]|\\.)*+)"|(\S+)')
 _KINDS = {"nodes": "nodes", "red_nodes": "nodes", "blue_nodes": "nodes", "attributes": "attributes"}
@@ -62,23 +63,18 @@ def read(source: Source, tables: Options) -> Any:
             raise source.error(f"node {unknown[0]!r} is not in @nodes", line)
     attributes = dict(sections.get("attributes", _Section()).rows)
     options = _with_attributes(tables, attributes, [*node_columns, *arc_columns], source)
-    if "types" in attributes:
-        _restore_floats(attributes["types"], node_columns, arc_columns)
+    if "types" in attributes:  # we wrote it from floats
+        _restore_infinities(arc_columns)
+        options = replace(options, restore=partial(restored, parse_float_note(attributes["types"])))
     graph = Graph(
         ids, node_columns, nodes.place(source), tails, heads, arc_columns, arcs.place(source)
     )
     return read_graph(graph, replace(options, two_way=options.two_way or "edges" in sections))
 
 
-def _restore_floats(note: str, *sections: dict[str, Any]) -> None:
-    """In a file that we wrote from floats. A cell that is no number is left for the tables."""
-    types = parse_float_note(note)
-    for columns in sections:
-        for name in columns.keys() & _COLUMNS:
-            columns[name] = ["inf" if cell == _HUGE else cell for cell in columns[name]]
-            if _COLUMNS[name] in types:
-                with suppress(ValueError):
-                    columns[name] = np.array(columns[name], types[_COLUMNS[name]])
+def _restore_infinities(columns: dict[str, Any]) -> None:
+    for name in columns.keys() & COLUMN_BY_HEADING:
+        columns[name] = ["inf" if cell == _HUGE else cell for cell in columns[name]]
 
 
 def _sections(source: Source) -> dict[str, _Section]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from pwlflow.io_formats.files import Source
 from pwlflow.io_formats.single.floats import (
+    COLUMN_BY_HEADING,
     FloatTypes,
     as_written,
     float_types,
@@ -25,14 +26,6 @@ from pwlflow.io_formats.text.printing import Sparse, Words, select, write_rows
 from pwlflow.io_formats.text.sheet import begin_sheet
 from pwlflow.model.network import Network
 
-_COLUMNS = {
-    "supply": "supply",
-    "lower": "lower",
-    "capacity": "end",
-    "up to": "end",
-    "cost": "slope",
-}
-
 
 def read(source: Source, tables: Options) -> Problem:
     tables = replace(tables, restore=partial(restored, _float_types(source.head)))
@@ -43,7 +36,9 @@ def _float_types(head: bytes) -> FloatTypes:
     """From headings that we wrote, such as 'cost (float32)'."""
     headers = b",".join(re.findall(rb"(?m)^node,supply.*", head)).decode(errors="replace")
     noted = re.findall(r",([a-z ]+) \((float(?:16|32|64))\)", headers)
-    return {_COLUMNS[heading]: kind for heading, kind in noted if heading in _COLUMNS}
+    return {
+        COLUMN_BY_HEADING[heading]: kind for heading, kind in noted if heading in COLUMN_BY_HEADING
+    }
 
 
 def write(network: Network, out: IO[bytes]) -> None:
@@ -57,7 +52,7 @@ def write(network: Network, out: IO[bytes]) -> None:
     types = float_types(scaled)
 
     def typed(heading: str) -> str:
-        kind = types.get(_COLUMNS.get(heading, ""))
+        kind = types.get(COLUMN_BY_HEADING.get(heading, ""))
         return f"{heading} ({kind})" if kind else heading
 
     if limits := node_columns(network):  # whose headings are those of the arcs too

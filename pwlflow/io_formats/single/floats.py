@@ -21,6 +21,13 @@ from pwlflow.model.scales import amount_scale, cost_scale
 
 FloatTypes: TypeAlias = Mapping[str, str]  # such as {"supply": "float32"}
 
+COLUMN_BY_HEADING = {  # in the tables that we write
+    "supply": "supply",
+    "lower": "lower",
+    "capacity": "end",
+    "up to": "end",
+    "cost": "slope",
+}
 _TYPES = ("float64", "float32", "float16")
 _FARTHER = 1e9  # than the ceiling of the first grid
 
