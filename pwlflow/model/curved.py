@@ -1,10 +1,13 @@
 """One commodity with curves: the form that its engines and checks work on, and its solution."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from pwlflow.model.curves import Curve, Piecewise
-from pwlflow.model.errors import NoSolutionError
+import numpy as np
+
+from pwlflow.model.curves import Curve, Piecewise, Quadratic
+from pwlflow.model.errors import InputError, NoSolutionError
 from pwlflow.model.network import Network
 from pwlflow.model.numbers import Floats, Indices, Integers, to_floats
 from pwlflow.model.scaled import ScaledNetwork
@@ -60,3 +63,12 @@ class CurvedSolution(Solution):
         if self._answer.interior is not None:
             raise NoSolutionError("this needs exact flows, and with curves they hold to a gap")
         return super()._of_optimum(units)
+
+
+def quadratic_term(curves: Sequence[Curve], taker: str) -> Floats:
+    """The sum of the curves' q, for something that takes no other shape."""
+    for curve in curves:
+        if not isinstance(curve, Quadratic):
+            raise InputError(f"{taker} takes only quadratic curves, and this one is {curve._name}")
+    total: Floats = np.sum([curve._parameters["q"] for curve in curves], axis=0)
+    return total

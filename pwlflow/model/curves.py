@@ -4,14 +4,14 @@
 fitted curve is evaluated, at one flow an arc. The checks have formulas of their own.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from copy import copy
-from itertools import pairwise
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pwlflow.model.convexity import require_convex
 from pwlflow.model.errors import ArcError, InputError
 from pwlflow.model.from_python import as_vector, to_indices
 from pwlflow.model.numbers import Floats, Indices, Mask
@@ -333,23 +333,7 @@ class Function(Curve):
         return self
 
     def _validate(self, lower: Floats, upper: Floats) -> None:
-        """A function is convex, with these slopes, if each chord lies between those of its ends."""
-        samples = ((x, self._value(x), self._slope(x)) for x in _sample_flows(lower, upper))
-        for (left, low, first), (right, high, second) in pairwise(samples):
-            for flow, value, slope in ((left, low, first), (right, high, second)):
-                # Far out, or at a pole on a bound, a convex function may well be infinite.
-                may_be_infinite = (flow == lower) | (flow == upper) | (abs(flow) > _MODEST_FLOW)
-                is_defined = np.isfinite(value) | (may_be_infinite & (value > 0))
-                if not (holds := is_defined & ~(np.isnan(slope) & np.isfinite(value))).all():
-                    arc = int(holds.argmin())
-                    raise ArcError(arc, f"its function is undefined at a flow of {flow[arc]:g}")
-            rise, run = high - low, right - left
-            rounding = 1e-9 * (abs(low) + abs(high) + (abs(first) + abs(second)) * run) + 1e-14
-            if (bent := (rise < first * run - rounding) | (rise > second * run + rounding)).any():
-                arc = int(bent.argmax())
-                where = f"between the flows {left[arc]:g} and {right[arc]:g}"
-                cause = "is not convex, or its slope is not its derivative"
-                raise ArcError(arc, f"{where}, its function {cause}")
+        require_convex(self._value, self._slope, lower, upper)
 
     def _value(self, flow: Floats) -> Floats:
         return _called(self.value, flow, "value")
@@ -364,7 +348,6 @@ class Function(Curve):
 STORABLE: dict[str, type[Curve]] = {
     shape._name: shape for shape in (Quadratic, Power, Entropy, Kleinrock, BPR, Piecewise)
 }
-_MODEST_FLOW = 10.0
 
 
 def fitted(curve: Curve, lower: ArrayLike, upper: ArrayLike) -> Curve:
@@ -372,15 +355,6 @@ def fitted(curve: Curve, lower: ArrayLike, upper: ArrayLike) -> Curve:
     if type(curve) not in (*STORABLE.values(), Function):
         raise InputError(f"expected one of pwlflow.curves, not {type(curve).__name__}")
     return curve._fitted(np.asarray(lower, np.float64), np.asarray(upper, np.float64))
-
-
-def quadratic_term(curves: Sequence[Curve], taker: str) -> Floats:
-    """The sum of the curves' q, for something that takes no other shape."""
-    for curve in curves:
-        if not isinstance(curve, Quadratic):
-            raise InputError(f"{taker} takes only quadratic curves, and this one is {curve._name}")
-    total: Floats = np.sum([curve._parameters["q"] for curve in curves], axis=0)
-    return total
 
 
 def _floats(values: ArrayLike, name: str) -> Floats:
@@ -404,12 +378,3 @@ def _scaled(factor: Floats, values: Floats) -> Floats:
 def _called(function: Callable[[Floats], ArrayLike], flow: Floats, name: str) -> Floats:
     result = as_vector(function(flow.copy()), f"the {name} of a Function", len(flow))
     return result.astype(np.float64)
-
-
-def _sample_flows(lower: Floats, upper: Floats) -> Floats:
-    """Rising rows of flows: even between finite bounds, and geometric from the flow nearest 0."""
-    rest = np.clip(0, lower, upper)
-    low, high = (np.where(np.isinf(bound), rest, bound) for bound in (lower, upper))
-    steps = 4.0 ** np.arange(-3, 11)[:, np.newaxis]
-    flows = np.concatenate([np.linspace(low, high, 17), rest - steps, [rest], rest + steps])
-    return np.sort(flows.clip(lower, upper), axis=0)

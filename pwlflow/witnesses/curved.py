@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from pwlflow.model.curves import quadratic_term
+from pwlflow.model.curved import quadratic_term
 from pwlflow.model.errors import UnsuitableEngineError
 from pwlflow.model.network import Network
 from pwlflow.model.run import Run

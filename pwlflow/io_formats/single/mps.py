@@ -11,7 +11,7 @@ from pwlflow.io_formats.single.parts import require_minimum_cost
 from pwlflow.io_formats.table import FORMULATIONS
 from pwlflow.io_formats.text.mps import warn_of_misreading
 from pwlflow.io_formats.text.printing import Words, select, write_rows
-from pwlflow.model.curves import quadratic_term
+from pwlflow.model.curved import quadratic_term
 from pwlflow.model.errors import require_choice
 from pwlflow.model.network import Network
 from pwlflow.model.numbers import Decimals, Floats, to_floats
