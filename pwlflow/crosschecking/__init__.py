@@ -59,9 +59,10 @@ def crosscheck(
     trials = list(
         map(trial_of, dict.fromkeys(suitable) if engines is None else checked_engines(engines))
     )
-    if engines is None and sum(each.agrees is True for each in Crosscheck._of(trials).trials) == 1:
-        trials.append(trial_of(HIGHS))
-    return Crosscheck._of(trials)
+    result = Crosscheck._of(trials)
+    if engines is None and sum(each.agrees is True for each in result.trials) == 1:
+        return Crosscheck._of([*trials, trial_of(HIGHS)])
+    return result
 
 
 def checked_engines(engines: Iterable[str] | str) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 from pwlflow.engines.curved.driver import solve_curved
 from pwlflow.engines.table import Engine
 from pwlflow.kinds import flow_facts
-from pwlflow.kinds.record import Kind, Summary
+from pwlflow.kinds.record import Kind, Summary, proof_to_gap
 from pwlflow.model.curved import CurvedSolution
 from pwlflow.model.goal import Goal
 from pwlflow.model.network import Network
@@ -45,10 +45,9 @@ def _summary(solution: CurvedSolution) -> Summary:
         return summary._replace(proof="a blocking cut, checked exactly")
     if solution.status is Status.UNBOUNDED:
         return summary._replace(proof="a feasible flow and an endless cycle, checked")
-    if solution._answer.interior is None:
+    if solution._answer.interior is None or solution.gap is None:
         return summary
-    proof = f"a feasible flow and a lower bound, checked to a relative gap of {solution.gap:.2g}"
-    return summary._replace(proof=proof)
+    return summary._replace(proof=proof_to_gap(solution.gap))
 
 
 def _evidence(solution: CurvedSolution) -> dict[str, Any]:

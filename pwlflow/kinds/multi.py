@@ -8,7 +8,7 @@ import numpy as np
 
 from pwlflow.engines.table import Engine
 from pwlflow.goals.multi.solving import MultiSolver
-from pwlflow.kinds.record import Kind, Summary
+from pwlflow.kinds.record import Kind, Summary, proof_to_gap
 from pwlflow.model.errors import InputError
 from pwlflow.model.goal import Goal
 from pwlflow.model.labels import Labels, shorten
@@ -68,8 +68,7 @@ def _summary(solution: MultiSolution) -> Summary:
         fields.append(("surplus", shorten(listed, len(surplus.amount)) or "none"))
     if full := solution._bottleneck:
         fields.append(("bottleneck", shorten(list(map(data.arc_label, full[:6])), len(full))))
-    proof = f"a feasible flow and a lower bound, checked to a relative gap of {gap:.2g}"
-    return Summary(size, proof, fields)
+    return Summary(size, proof_to_gap(gap), fields)
 
 
 def _evidence(solution: MultiSolution) -> dict[str, Any]:

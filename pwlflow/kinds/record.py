@@ -20,6 +20,10 @@ class Summary(NamedTuple):
     fields: Sequence[tuple[str, str]] = ()  # further lines for people, by label
 
 
+def proof_to_gap(gap: float) -> str:
+    return f"a feasible flow and a lower bound, checked to a relative gap of {gap:.2g}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Kind:
     """Each function takes the problem first, or else its solution."""
