@@ -8,7 +8,7 @@ from pwlflow.engines.multi.columns.arc_pool import ArcPool
 from pwlflow.engines.multi.columns.path_pool import PathPool
 from pwlflow.engines.multi.columns.warm_up import PenaltyTerms, Schedule
 from pwlflow.engines.multi.routing.trees import SearchLayout
-from pwlflow.model.numbers import Floats, Indices
+from pwlflow.model.numbers import Floats, Indices, Mask
 
 _Offsets: TypeAlias = NDArray[np.int64]
 _Poll: TypeAlias = Callable[[int], bool]  # raises to stop the call
@@ -17,13 +17,14 @@ class Searches:
     """See routes/searches.hpp. Lengths are `usual` by arc, and `special` by special arc."""
 
     def __init__(self, layout: SearchLayout, /) -> None: ...
-    def place_landmarks(self, floor: Floats, /) -> None: ...
+    def place_landmarks(self) -> None: ...
     def directable_work(self, origins: Indices, /) -> int: ...
     def route(
         self,
         origins: Indices,
         usual: Floats,
         special: Floats,
+        is_untolled: bool,
         to_beat: Floats,
         threads: int,
         poll: _Poll,
@@ -37,7 +38,12 @@ class Searches:
         """The last four fields of `LocalPrices`."""
 
 def path_sums(offset: _Offsets, arcs: Indices, value: Floats, /) -> Floats: ...
-def arc_flows(offset: _Offsets, arcs: Indices, flow: Floats, num_arcs: int, /) -> Floats: ...
+def row_loads(
+    offset: _Offsets, arcs: Indices, flow: Floats, arc_row: Indices, num_rows: int, /
+) -> Floats: ...
+def chosen_paths(
+    offset: _Offsets, arcs: Indices, is_chosen: Mask, /
+) -> tuple[_Offsets, Indices]: ...
 def detour_columns(
     offset: _Offsets,
     arcs: Indices,

@@ -7,6 +7,7 @@ import pytest
 
 from pwlflow import MultiNetwork, Status
 from pwlflow.checks import ProofError
+from pwlflow.checks.multi.bounds import lower_bound
 from pwlflow.checks.multi.certify import certify_multi
 from pwlflow.model.multi.answer import (
     CommodityCut,
@@ -118,6 +119,35 @@ def test_local_prices_cannot_overstate_a_distance(evidence):
     dear = replace(OPTIMUM, flows=flows([3, 1, 0], [1, 3, 0]), node_prices=evidence)
     with pytest.raises(ProofError, match="only a lower bound"):
         certify_multi(NETWORK, dear, Run())
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_any_local_prices_give_the_bound_of_the_same_prices_in_full(seed):
+    rng, nodes = np.random.default_rng(seed), 12
+    data = MultiNetwork.from_demands(
+        *rng.integers(nodes, size=(2, 60)),
+        origin=[0, 0, 1, nodes - 1],
+        destination=[2, 3, 3, 4],
+        demand=rng.integers(1, 9, 4),
+        cost=rng.integers(5, size=60),
+        capacity=rng.integers(1, 12, 60),
+    )._data
+    rest, is_listed = rng.integers(9, size=3) / 2, rng.random((3, nodes)) < 0.4
+    table = np.where(is_listed, rng.integers(9, size=(3, nodes)) / 2, rest[:, np.newaxis])
+    owners, toll = (indices(3, 0, 2, 1), indices(1, 2, 0, 2)), rng.integers(3, size=60) / 2
+    listing = indices(*is_listed.sum(axis=1)), indices(*is_listed.nonzero()[1]), table[is_listed]
+    local, full = LocalPrices(*owners, rest, *listing), NodePrices(*owners, table)
+    assert lower_bound(data, toll, [local]).value == lower_bound(data, toll, [full]).value
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"node": indices(2)}, {"node": indices(-1)}, {"size": indices(2)}, {"row": indices(1)}],
+)
+def test_local_prices_must_fit_the_network(change):
+    evidence = [part._replace(**change) for part in local_tensions(3.0)]
+    with pytest.raises(ProofError, match="local node prices"):
+        certify_multi(NETWORK, replace(OPTIMUM, node_prices=evidence), Run())
 
 
 @pytest.mark.parametrize(

@@ -16,15 +16,17 @@ from pwlflow.checks.multi.bounds import lower_bound
 from pwlflow.engines.multi import auto
 from pwlflow.engines.multi.barrier import affine, block_program, blocks
 from pwlflow.engines.multi.clock import Clock
-from pwlflow.engines.multi.columns import generation, highs, warm_up
+from pwlflow.engines.multi.columns import dense_master, generation, highs, master, warm_up
 from pwlflow.engines.multi.routing import trees
 from pwlflow.engines.multi.routing.pricing import Pricing
+from pwlflow.engines.options import MultiOptions
 from pwlflow.generators.parts import both_ways, grid_edges
 from pwlflow.model.errors import UnsuitableEngineError
 from pwlflow.model.run import Run
 from pwlflow.witnesses.multi import highs_multi
 
 grid = partial(pwlflow.generate, "multi-grid", rows=7, columns=7, commodities=80)
+planar = partial(pwlflow.generate, "multi-planar", nodes=30, commodities=200)
 inventory = partial(pwlflow.generate, "inventory")
 
 
@@ -62,10 +64,19 @@ def street_map(side, pairs, origins):
     )
 
 
+def scipy_distances(data, pairs, toll):
+    distances = []
+    for commodity, destination in zip(pairs.commodity, pairs.destination, strict=True):
+        cost, limit = data.terms_of(commodity)
+        graph = csr_array(((cost + toll)[limit > 0], (data.tail[limit > 0], data.head[limit > 0])))
+        distances.append(dijkstra(graph, indices=data.pairs()[1][commodity])[destination])
+    return distances
+
+
 @pytest.mark.parametrize(
     ("side", "pairs", "origins"),
     [(12, 60, 10), (46, 24, 24), (46, 24, 12)],
-    ids=["repaired trees", "from both ends", "few destinations"],
+    ids=["bundles", "from both ends", "few destinations"],
 )
 @pytest.mark.parametrize("landmark_work", [0, np.inf])
 def test_every_search_finds_the_distances_and_proves_them(
@@ -83,18 +94,40 @@ def test_every_search_finds_the_distances_and_proves_them(
             for threads, pricing in pricings.items()
         )
         assert all(map(np.array_equal, alone, together))
+        assert alone.distance.tolist() == scipy_distances(data, pricings[1].trees.pairs, toll)
         for pair, path in enumerate(np.split(alone.arcs, alone.size.cumsum()[:-1])):
-            cost, limit = data.terms_of(commodity[pair])
-            length, is_open = cost + toll, limit > 0
-            graph = csr_array((length[is_open], (data.tail[is_open], data.head[is_open])))
-            expected = dijkstra(graph, indices=origin[pair])[destination[pair]]
-            assert alone.distance[pair] == expected == length[path].sum()
+            assert alone.distance[pair] == (data.terms_of(commodity[pair])[0] + toll)[path].sum()
             assert sorted([*data.tail[path], destination[pair]]) == sorted(
                 [*data.head[path], origin[pair]]
             )
         for threads, pricing in pricings.items():
             proven = lower_bound(data, toll, pricing.node_prices(toll, threads)).value
             assert proven == alone.distance.sum() - toll.sum()
+
+
+@pytest.mark.parametrize(
+    ("side", "pairs", "origins"),
+    [(12, 90, 45), (12, 30, 3), (46, 40, 8), (46, 24, 24)],
+    ids=["bundles", "repaired trees", "bundles on a large graph", "corridors"],
+)
+@pytest.mark.parametrize("portable", [False, True])
+def test_later_rounds_find_what_the_first_would(side, pairs, origins, portable, monkeypatch):
+    """With the lengths of known paths to beat, as tolls rise and fall."""
+    if portable:
+        monkeypatch.setenv("PWLFLOW_PORTABLE", "1")
+    data, rng, clock = street_map(side, pairs, origins), np.random.default_rng(3), Clock(Run())
+    pricing = Pricing(data)
+    free = pricing.trees.free_routes(clock)
+    for share in (0.002, 0.02, 0.1, 0.01, 0.3):
+        toll = rng.integers(9, size=data.num_arcs) * (rng.random(data.num_arcs) < share) / 2
+        known = free.distance + np.add.reduceat(toll[free.arcs], free.size.cumsum() - free.size)
+        routes = pricing.trees.route(toll, known, clock)
+        expected = scipy_distances(data, pricing.trees.pairs, toll)
+        assert routes.distance.tolist() == expected
+        assert routes.pair.tolist() == np.flatnonzero(expected < known).tolist()
+        assert (
+            lower_bound(data, toll, pricing.node_prices(toll)).value == sum(expected) - toll.sum()
+        )
 
 
 def test_an_origin_that_pays_no_toll_is_not_searched_again():
@@ -152,6 +185,59 @@ def test_the_warm_up_saves_pivots(build, monkeypatch):
     monkeypatch.setattr(warm_up.WarmUp, "run", lambda self: self._toll)
     cold = pwlflow.solve(build(), "columns")
     assert warm.details["master_pivots"] < 0.7 * cold.details["master_pivots"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("room", [0, 0.3])
+@pytest.mark.parametrize("build", [grid, planar])
+def test_the_dense_master_finds_the_optimum_without_highs(build, room, seed, monkeypatch):
+    network = build(seed, room=room)
+    solution = pwlflow.solve(network, "columns", gap=1e-9)
+    assert solution.details["master_pivots"] == solution.details["dense_pivots"] > 0
+    assert solution.objective == pytest.approx(highs_multi(network, None)[1], rel=1e-8)
+    monkeypatch.setenv("PWLFLOW_PORTABLE", "1")
+    portable = pwlflow.solve(network, "columns", threads=1, gap=1e-9)
+    assert all(map(np.array_equal, portable.sparse_flow, solution.sparse_flow))
+
+
+@pytest.mark.parametrize("limit", ["_MOST_PIVOTS", "_MOST_ROWS"])
+def test_highs_goes_on_where_the_dense_master_gives_up(limit, monkeypatch):
+    expected = pwlflow.solve(grid()).objective
+    monkeypatch.setattr(dense_master, limit, 0)
+    solution = pwlflow.solve(grid())
+    assert solution.objective == pytest.approx(expected, rel=1e-6)
+    assert solution.details["master_pivots"] > solution.details["dense_pivots"]
+    assert "note" not in solution.details
+
+
+def test_contracted_chains_leave_highs_fewer_rows_and_the_same_optimum(monkeypatch):
+    run, rows = highs.LivingModel._run, []
+    monkeypatch.setattr(
+        highs.LivingModel, "_run", lambda model: rows.append(len(model._rows)) or run(model)
+    )
+    contracted, fewer = pwlflow.solve(inventory(), "columns"), rows[0]
+    rows.clear()
+    monkeypatch.setattr(master, "ContractingSolver", highs.LivingModel)
+    assert pwlflow.solve(inventory(), "columns").objective == pytest.approx(contracted.objective)
+    assert fewer < 0.8 * rows[0]
+
+
+@pytest.mark.parametrize(("bypass_cost", "warms_up"), [(1.2, True), (900, False)])
+def test_the_warm_up_is_left_out_where_prices_are_far_above_the_costs(bypass_cost, warms_up):
+    """Two commodities on a long road, with a bottleneck and a bypass that is in use."""
+    road = np.arange(20)
+    network = MultiNetwork.from_arrays(
+        [*road, 0],
+        [*road + 1, 1],
+        supply=np.tile(10 * (np.eye(21)[0] - np.eye(21)[20]), (2, 1)),
+        cost=[*np.ones(20), bypass_cost],
+        capacity=[12, *np.full(20, np.inf)],
+        own_capacity=[9, *np.full(20, np.inf)],
+    )
+    lines = []
+    answer = auto.solve(network._data, Run(log=lines.append), MultiOptions())
+    assert network._data.total_cost(answer.flows) == pytest.approx(392 + 8 * bypass_cost)
+    assert any("warm-up" in line for line in lines) == warms_up
 
 
 def test_a_master_that_keeps_tied_flows_has_the_same_optimum(monkeypatch):

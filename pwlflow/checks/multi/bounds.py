@@ -16,7 +16,7 @@ from pwlflow.checks.multi.payments import RESOLUTION, least_payments
 from pwlflow.model.multi.answer import Evidence
 from pwlflow.model.multi.data import MultiData
 from pwlflow.model.multi.framing import Leeway
-from pwlflow.model.multi.tables import Flows, pair_keys, summed, sums
+from pwlflow.model.multi.tables import Flows, key_pairs, pair_keys, summed, sums
 from pwlflow.model.numbers import Floats, Mask
 
 TOLERANCE = 1e-7  # of a capacity, and of a commodity's smallest supply
@@ -85,9 +85,9 @@ def _check_balance(data: MultiData, flows: Flows, leeway: Leeway | None) -> Floa
     commodity = np.concatenate([data.supplies.commodity, flows.commodity, flows.commodity])
     node = np.concatenate([data.supplies.node, data.head[flows.arc], data.tail[flows.arc]])
     amount = np.concatenate([data.supplies.amount, flows.amount, -flows.amount])
-    _, first, place = np.unique(pair_keys(commodity, node), return_index=True, return_inverse=True)
-    commodity, node = commodity[first], node[first]
-    excess, turnover = sums(place, amount, len(first)), sums(place, np.abs(amount), len(first))
+    keys, place = np.unique(pair_keys(commodity, node), return_inverse=True)
+    commodity, node = key_pairs(keys)
+    excess, turnover = sums(place, amount, len(keys)), sums(place, np.abs(amount), len(keys))
     supplies = place[: len(data.supplies.amount)]
     remainder = excess[supplies].clip(*leeway or (0, 0))
     excess[supplies] -= remainder

@@ -6,28 +6,40 @@ save on the arcs of negative reduced cost. Poor node prices can only weaken this
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pwlflow.checks import ProofError
+from pwlflow.kernels import _multi_check
 from pwlflow.model.multi.answer import Evidence, LocalPrices, NodePrices
 from pwlflow.model.multi.data import MultiData
+from pwlflow.model.multi.tables import sums
 from pwlflow.model.numbers import Floats, Indices
 
 RESOLUTION = 1e-13  # no engine can see less than this share of a number beside it
 _COST_TOLERANCE = 1e-9  # of the smallest cost
 
 
-class _Arcs(NamedTuple):
+@dataclass(frozen=True)
+class _Arcs:
     """The arcs as the commodities of one class of terms see them."""
 
+    data: MultiData
     length: Floats  # cost and toll; infinite if the arc is closed
     limit: Floats
-    has_negative_length: bool
     total_cost: float  # in size: more than any path costs
+
+    @cached_property
+    def has_negative_length(self) -> bool:
+        return bool((self.length < 0).any())
+
+    @cached_property
+    def by_node(self) -> _multi_check.Arcs:
+        return _multi_check.Arcs(self.data.num_nodes, self.data.tail, self.data.head, self.length)
 
 
 def least_payments(data: MultiData, toll: Floats, parts: Evidence) -> Iterator[Floats]:
@@ -38,7 +50,7 @@ def least_payments(data: MultiData, toll: Floats, parts: Evidence) -> Iterator[F
     def arcs_of(terms_class: int) -> _Arcs:
         cost, limit = data.terms_of(int(samples[terms_class]))
         length = np.where(limit > 0, cost + toll, np.inf)
-        return _Arcs(length, limit, bool((length < 0).any()), float(np.abs(cost[limit > 0]).sum()))
+        return _Arcs(data, length, limit, float(np.abs(cost[limit > 0]).sum()))
 
     times_priced = np.zeros(data.num_commodities, np.int64)
     for part in parts:
@@ -62,9 +74,7 @@ def _by_all_prices(data: MultiData, arcs: _Arcs, part: NodePrices) -> Iterator[F
     reduced_cost = arcs.length - (part.price[:, data.head] - part.price[:, data.tail])
     row, arc = np.nonzero(reduced_cost < 0)
     reduced_cost = reduced_cost[row, arc]
-    upper = np.minimum(arcs.limit[arc] * np.bincount(part.row)[row], data.capacity[arc])
-    # Paths put no more on an arc than there is supply.
-    most = np.minimum(upper, np.bincount(part.row, data.supplied[part.commodities])[row])
+    upper, most = _most_flows(data, arcs, part, row, arc)
     if arcs.has_negative_length:
         # A negative cycle could fill the arc, unless the prices' last digits only feign one.
         level = np.abs(part.price[row, data.head[arc]]) + np.abs(part.price[row, data.tail[arc]])
@@ -79,32 +89,40 @@ def _by_all_prices(data: MultiData, arcs: _Arcs, part: NodePrices) -> Iterator[F
 
 
 def _by_local_prices(data: MultiData, arcs: _Arcs, part: LocalPrices) -> Iterator[Floats]:
-    """The price rises only along arcs from a node below `rest`, or to a node above it."""
+    """Looks only at the arcs of the listed nodes: no other has a rise in price, nor a saving."""
     if arcs.has_negative_length or not np.isfinite(part.rest).all():
         raise ProofError("local node prices must be finite, and cannot vouch for negative costs")
-    row_of, nodes, supply = _supplies(data, part)
-    by_row, counts = np.argsort(row_of), np.bincount(row_of, minlength=len(part.rest))
-    supplies_by_row = np.split(by_row, counts.cumsum()[:-1])
-    listings = (np.split(each, part.size.cumsum()[:-1]) for each in (part.node, part.price))
-    own_price = np.full(data.num_nodes, np.nan)
+    fits = len(part.size) == len(part.rest) and part.size.sum() == len(part.node) == len(part.price)
+    if not (fits and _are_below(part.size, len(part.node) + 1)):
+        raise ProofError("local node prices must list as many nodes as they say")
+    if not (_are_below(part.node, data.num_nodes) and _are_below(part.row, len(part.rest))):
+        raise ProofError("local node prices name a node or a row that does not exist")
+    row, node, supply = _supplies(data, part)
+    by_row, counts = np.argsort(row, kind="stable"), np.bincount(row, minlength=len(part.rest))
+    price, row, arc, reduced_cost = arcs.by_node.scan(
+        part.rest, part.size, part.node, part.price, counts, node[by_row]
+    )
+    yield -supply[by_row] * price
+    yield reduced_cost * _most_flows(data, arcs, part, row, arc)[1]
 
-    def price_at(nodes: NDArray[Any], rest: float) -> Floats:
-        price: Floats = own_price[nodes]
-        price[np.isnan(price)] = rest
-        return price
 
-    for rest, own, listed, prices in zip(part.rest, supplies_by_row, *listings, strict=True):
-        own_price[listed] = prices
-        yield -supply[own] * price_at(nodes[own], rest)
+def _most_flows(
+    data: MultiData,
+    arcs: _Arcs,
+    part: NodePrices | LocalPrices,
+    row: NDArray[Any],
+    arc: NDArray[Any],
+) -> tuple[Floats, Floats]:
+    """What the commodities of these rows can put on these arcs: at all, and on paths alone."""
+    members = np.bincount(part.row, minlength=row.max(initial=0) + 1)
+    upper = np.minimum(arcs.limit[arc] * members[row], data.capacity[arc])
+    return upper, np.minimum(
+        upper, sums(part.row, data.supplied[part.commodities], len(members))[row]
+    )
 
-        low, high = listed[prices < rest], listed[prices > rest]
-        entering = data.arcs_by_head.at(high)
-        entering = entering[~(own_price[data.tail[entering]] < rest)]  # or they would count twice
-        arc = np.concatenate([data.arcs_by_tail.at(low), entering])
-        tension = price_at(data.head[arc], rest) - price_at(data.tail[arc], rest)
-        reduced_cost = arcs.length[arc] - tension
-        yield reduced_cost[reduced_cost < 0] * np.maximum(supply[own], 0).sum()
-        own_price[listed] = np.nan
+
+def _are_below(indices: Indices, count: int) -> bool:
+    return bool(indices.min(initial=0) >= 0 and indices.max(initial=-1) < count)
 
 
 def _supplies(

@@ -46,6 +46,10 @@ class Statistics:
     cg_steps: int = 0
     counters: dict[str, int] = field(default_factory=dict)
 
+    def add(self, **counts: int) -> None:
+        for name, count in counts.items():
+            self.counters[name] = self.counters.get(name, 0) + count
+
 
 @dataclass(frozen=True)
 class ElasticProblem:
@@ -65,6 +69,13 @@ class ElasticProblem:
     def is_close(self, objective: float, bound: float) -> bool:
         allowed = self.gap if objective >= bound else min(self.gap, _UNDERCUT)
         return relative_gap(self.data, objective, bound) <= allowed
+
+    def report_master(self, objective: float, bound: float, rows: int, columns: int) -> None:
+        """Ends an iteration of column generation."""
+        self.statistics.counters.update(capacity_rows=rows, columns=columns)
+        self.clock.tick(
+            f"cost {objective:.10g}  bound {bound:.10g}  rows {rows}  columns {columns}"
+        )
 
 
 class Candidate(NamedTuple):

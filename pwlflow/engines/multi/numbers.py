@@ -13,7 +13,7 @@ _WIDE, _WIDE_TOGETHER = 1e6, 1e10  # ratios of the largest number to the smalles
 
 def dot(one: Floats, other: Floats) -> float:
     """Not by BLAS, whose last digits depend on its number of threads."""
-    return float(np.multiply(one, other).sum())
+    return float(np.add.reduce(one * other, axis=None))
 
 
 def power_of_two(size: float) -> float:

@@ -39,7 +39,7 @@ class Assignment {
   double search(Index first, Index stop) {
     const bool is_first_time = first >= num_loaded_;
     num_loaded_ = std::max(num_loaded_, stop);
-    forest_.share_out(first, stop, [&](ShortestTree& tree, auto next) {
+    forest_.share_out(first, stop, [&](Star& graph, ShortestTree& tree, auto next) {
       Workspace work(links_.size());
       const double* cost = nullptr;
       for (Index each; (each = next()) != kNone;) {
@@ -47,7 +47,7 @@ class Assignment {
         if (std::exchange(cost, origin.cost) != origin.cost) {
           for (Index arc = 0; arc < links_.size(); ++arc) {
             work.length[arc] = cost[arc] + std::max(links_.toll(arc), 0.0);
-            tree.set_length(arc, work.length[arc]);
+            graph.set_length(arc, work.length[arc]);
           }
         }
         forest_.grow(each, tree);

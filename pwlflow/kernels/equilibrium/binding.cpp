@@ -15,8 +15,8 @@ nb::object distances(Forest& forest, Index first, Index stop, Reals length) {
   std::vector<double> table((stop - first) * nodes);
   {
     const nb::gil_scoped_release release;
-    forest.share_out(first, stop, [&](ShortestTree& tree, auto next) {
-      for (Index arc = 0; arc < forest.num_arcs(); ++arc) tree.set_length(arc, length(arc));
+    forest.share_out(first, stop, [&](Star& graph, ShortestTree& tree, auto next) {
+      for (Index arc = 0; arc < forest.num_arcs(); ++arc) graph.set_length(arc, length(arc));
       for (Index root; (root = next()) != kNone;) {
         forest.grow(root, tree);
         double* row = table.data() + (root - first) * nodes;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <deque>
 #include <span>
 #include <vector>
 
@@ -11,6 +12,7 @@
 namespace pwlflow::equilibrium {
 
 using routes::ShortestTree;
+using routes::Star;
 
 class Forest {
  public:
@@ -26,7 +28,7 @@ class Forest {
   Index num_nodes() const { return num_nodes_; }
   Index num_arcs() const { return Index(tail_.size()); }
 
-  // Each thread calls `work(tree, next)` once. `next()` deals out the roots, and then `kNone`.
+  // Each thread calls `work(graph, tree, next)` once. `next()` deals out the roots, then `kNone`.
   template <class Work>
   void share_out(Index first, Index stop, Work&& work) {
     constexpr std::int64_t kLeastArcsAThread = 1 << 15;
@@ -34,13 +36,14 @@ class Forest {
     const int threads =
         int(std::clamp<std::int64_t>(worthwhile, 1, std::min(threads_, stop - first)));
     while (int(trees_.size()) < threads) {
-      trees_.emplace_back(num_nodes_, tail_, head_, std::vector<double>(num_arcs()));
+      graphs_.emplace_back(num_nodes_, tail_, head_, std::vector<double>(num_arcs()));
+      trees_.emplace_back(graphs_.back());
     }
     std::atomic<Index> dealt = first;
     std::atomic<bool> is_out_of_memory = false;
     run_in_threads(threads, [&](int thread) {
       try {
-        work(trees_[thread], [&] {
+        work(graphs_[thread], trees_[thread], [&] {
           const Index root = dealt++;
           return root < stop ? root : kNone;
         });
@@ -67,7 +70,8 @@ class Forest {
   int threads_;
   std::vector<Index> tail_, head_, roots_;
   std::vector<std::vector<Index>> order_;  // in which each root's nodes were last settled
-  std::vector<ShortestTree> trees_;        // one a thread
+  std::deque<Star> graphs_;                // one a thread, each with a tree that refers to it
+  std::vector<ShortestTree> trees_;
 };
 
 }  // namespace pwlflow::equilibrium

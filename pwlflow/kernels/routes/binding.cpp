@@ -57,24 +57,26 @@ void start_searches(Searches* self, nb::handle layout) {
                        indices("tail"),
                        indices("head"),
                        indices("origin"),
+                       view_field<double>(layout, "floor"),
                        {offsets("first_pair"), indices("destination")},
                        indices("terms_class"),
                        {offsets("first_special"), indices("special_arc")}});
 }
 
-void place_landmarks(Searches& self, Reals floor) {
-  without_gil([&] { self.place_landmarks(view(floor)); });
+void place_landmarks(Searches& self) {
+  without_gil([&] { self.place_landmarks(); });
 }
 
 std::size_t directable_work(const Searches& self, Indices origins) {
   return self.directable_work(view(origins));
 }
 
-nb::tuple route(Searches& self, Indices origins, Reals usual, Reals special, Reals to_beat,
-                int threads, nb::handle check) {
+nb::tuple route(Searches& self, Indices origins, Reals usual, Reals special, bool is_untolled,
+                Reals to_beat, int threads, nb::handle check) {
   Poll poll = make_poll(check);
   const auto parts = without_gil([&] {
-    return self.route(view(origins), {view(usual), view(special)}, view(to_beat), threads, poll);
+    return self.route(view(origins), {view(usual), view(special), is_untolled}, view(to_beat),
+                      threads, poll);
   });
   using Routes = Searches::Routes;
   return nb::make_tuple(joined(parts, &Routes::distance), joined(parts, &Routes::pair),
@@ -86,8 +88,11 @@ nb::tuple prices(Searches& self, Indices origins, Reals usual, Reals special, in
   Poll poll = make_poll(check);
   const auto parts = without_gil(
       [&] { return self.prices(view(origins), {view(usual), view(special)}, threads, poll); });
-  using Prices = Searches::Prices;
-  return nb::make_tuple(joined(parts, &Prices::rest), joined(parts, &Prices::size),
+  std::vector<double> rest;
+  std::vector<Index> size;
+  for (const Prices& part : parts)
+    rest.push_back(part.rest), size.push_back(Index(part.node.size()));
+  return nb::make_tuple(to_numpy(std::move(rest)), to_numpy(std::move(size)),
                         joined(parts, &Prices::node), joined(parts, &Prices::price));
 }
 
@@ -102,15 +107,29 @@ nb::object path_sums(Offsets offset, Indices arcs, Reals value) {
   return to_numpy(std::move(sums));
 }
 
-nb::object arc_flows(Offsets offset, Indices arcs, Reals flow, Index num_arcs) {
+nb::object row_loads(Offsets offset, Indices arcs, Reals flow, Indices arc_row, Index num_rows) {
   const PathsView paths{view(offset), view(arcs)};
-  std::vector<double> total(num_arcs, 0);
+  std::vector<double> load(num_rows + 1, 0);  // the first is of the arcs without a row
   for (std::size_t path = 0; path < flow.size(); ++path) {
     const double amount = flow.data()[path];
     if (amount == 0) continue;
-    for (const Index arc : paths[path]) total[arc] += amount;
+    for (const Index arc : paths[path]) load[arc_row.data()[arc] + 1] += amount;
   }
-  return to_numpy(std::move(total));
+  load.erase(load.begin());
+  return to_numpy(std::move(load));
+}
+
+nb::tuple chosen_paths(Offsets offset, Indices arcs, Input<bool> is_chosen) {
+  const PathsView paths{view(offset), view(arcs)};
+  std::vector<std::int64_t> new_offset{0};
+  std::vector<Index> new_arcs;
+  new_arcs.reserve(arcs.size());
+  for (std::size_t path = 0; path < is_chosen.size(); ++path) {
+    if (!is_chosen(path)) continue;
+    new_arcs.insert(new_arcs.end(), paths[path].begin(), paths[path].end());
+    new_offset.push_back(new_arcs.size());
+  }
+  return to_arrays(new_offset, new_arcs);
 }
 
 nb::tuple detour_columns(Offsets offset, Indices arcs, Indices from, Indices to, Indices arc_row,
@@ -157,10 +176,11 @@ void equilibrate(nb::handle paths, nb::handle arcs, nb::handle terms, nb::handle
   const int sweeps = nb::cast<int>(schedule.attr("sweeps"));
   const int period = nb::cast<int>(schedule.attr("period"));
   const double step = nb::cast<double>(schedule.attr("multiplier_step"));
+  const double least_saving = nb::cast<double>(schedule.attr("least_saving"));
   Poll poll = make_poll(check);
 
   const nb::gil_scoped_release release;
-  PathMoves detours(known, arc_row, lagrangian);
+  PathMoves detours(known, arc_row, lagrangian, least_saving);
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     const std::size_t work = sweep % period == 0 ? detours.sweep_all() + cycles.sweep_all()
                                                  : detours.sweep_active() + cycles.sweep_active();
@@ -198,7 +218,8 @@ NB_MODULE(_routes, module) {
       .def("route", &route)
       .def("prices", &prices);
   module.def("path_sums", &path_sums);
-  module.def("arc_flows", &arc_flows);
+  module.def("row_loads", &row_loads);
+  module.def("chosen_paths", &chosen_paths);
   module.def("detour_columns", &detour_columns);
   module.def("root_forest", &root_forest);
   module.def("joining_arcs", &joining_arcs);

@@ -127,7 +127,8 @@ class CycleMoves {
       if (residual < most) most = residual, blocking = &link;
     }
     if (blocking == nullptr) return true;
-    const double amount = most > 0 ? lagrangian_.descend(slope, changes_, way * most) : way * most;
+    const double amount =
+        most > 0 ? lagrangian_.descend(slope, changes_, way * most).amount : way * most;
     if (amount != 0) {
       for (const Link& link : cycle_) arcs_.flow[link.arc] += link.sign * amount;
     }

@@ -36,15 +36,24 @@ class Lagrangian {
     return cost;
   }
 
-  // Moves an amount from 0 to `most`, whose sign is opposite to that of `slope`, and returns it.
-  // Every row that has a toll somewhere on the way counts, so the step never overshoots.
-  double descend(double slope, std::span<const RowChange> changes, double most) {
-    double amount = shortened(slope, curvature(changes, 0), most);
-    amount = shortened(slope, curvature(changes, amount), amount);
+  struct Step {
+    double amount, curvature;
+  };
+
+  // Moves an amount from 0 to `most`, whose sign is opposite to that of `slope`. Every row that has
+  // a toll somewhere on the way counts in the curvature, so the step never overshoots.
+  Step descend(double slope, std::span<const RowChange> changes, double most) {
+    Step step{shortened(slope, curvature(changes, 0), most), 0};
+    step.curvature = curvature(changes, step.amount);
+    step.amount = shortened(slope, step.curvature, step.amount);
+    move(changes, step.amount);
+    return step;
+  }
+
+  void move(std::span<const RowChange> changes, double amount) {
     for (const auto [row, count] : changes) {
       terms_[row].trial_multiplier += count * amount * terms_[row].penalty;
     }
-    return amount;
   }
 
   // Moves each multiplier this part of the way to its toll.

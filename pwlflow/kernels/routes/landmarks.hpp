@@ -19,11 +19,10 @@ class Landmarks {
   using Potentials = std::array<double, kPotentials>;
 
   // Each landmark is the one of the `candidates` that is farthest from those before it.
-  Landmarks(Index num_nodes, std::span<const Index> tail, std::span<const Index> head,
-            std::span<const double> length, std::span<const Index> candidates)
-      : potentials_(num_nodes) {
-    std::array trees{ShortestTree(num_nodes, tail, head, length),
-                     ShortestTree(num_nodes, head, tail, length)};
+  Landmarks(const Stars& graph, std::span<const Index> candidates)
+      : potentials_(graph.forward.num_nodes()) {
+    const Index num_nodes = graph.forward.num_nodes();
+    std::array trees{ShortestTree(graph.forward), ShortestTree(graph.backward)};
     std::vector<double> nearest(num_nodes, kUnreached);
     Index landmark = candidates.front();
     for (int each = 0; each < kPotentials; ++each) {

@@ -4,6 +4,7 @@
 #include <limits>
 #include <vector>
 
+#include "common/memory.hpp"
 #include "common/numbers.hpp"
 
 namespace pwlflow::routes {
@@ -15,11 +16,12 @@ class NodeHeap {
   explicit NodeHeap(Index num_nodes) : entries_(num_nodes + 2), place_(num_nodes, 0) {}
 
   bool empty() const { return size_ == 0; }
-  Index size() const { return size_; }
   double least_key() const { return empty() ? kUnreached : entries_[1].key; }
   void clear() {
     for (; size_ > 0; --size_) place_[entries_[size_].node] = 0;
   }
+
+  void add(Index node, double key) { sift_up(++size_, {key, node}); }
 
   // Adds the node, or lowers its key.
   void offer(Index node, double key) {
@@ -55,7 +57,7 @@ class NodeHeap {
   }
 
   std::vector<Entry> entries_;  // from 1
-  std::vector<Index> place_;    // 0 outside the heap
+  Buffer<Index> place_;         // 0 outside the heap
   Index size_ = 0;
 };
 

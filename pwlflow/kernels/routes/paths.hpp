@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "common/numbers.hpp"
@@ -31,18 +32,19 @@ class PathDifference {
       : arc_row_(arc_row), count_(num_rows + 1, 0) {}
 
   std::span<const RowChange> operator()(std::span<const Index> from, std::span<const Index> to) {
-    changes_.clear();
-    for (const Index arc : from) --count_[arc_row_[arc] + 1];
-    for (const Index arc : to) ++count_[arc_row_[arc] + 1];
+    if (changes_.size() < from.size() + to.size()) changes_.resize(from.size() + to.size());
+    RowChange* end = changes_.data();
+    for (const Index arc : from) --count_[(end++->row = arc_row_[arc]) + 1];
+    for (const Index arc : to) ++count_[(end++->row = arc_row_[arc]) + 1];
     count_[0] = 0;
-    for (const auto path : {from, to}) {
-      for (const Index arc : path) {
-        Index& count = count_[arc_row_[arc] + 1];
-        if (count != 0) changes_.push_back({arc_row_[arc], float(count)});
-        count = 0;
-      }
+    // No branch could foresee which rows cancel.
+    RowChange* kept = changes_.data();
+    for (const RowChange* next = kept; next != end; ++next) {
+      const Index row = next->row, count = std::exchange(count_[row + 1], 0);
+      *kept = {row, float(count)};
+      kept += count != 0;
     }
-    return changes_;
+    return {changes_.data(), kept};
   }
 
  private:

@@ -1,9 +1,9 @@
 // The searches from many origins, round after round as the tolls change.
 //
-// An origin whose search covers much of the graph keeps the order of its tree, and repairs that the
-// next time. On a large graph, one with a single destination searches from both ends. Once there
-// are landmarks, one with few destinations tries them, and keeps to what settled fewer nodes. What
-// an origin finds depends on its own history alone, and so not on the number of threads.
+// Origins whose searches cover much of the graph go in bundles or, failing that, repair their last
+// trees. On a large graph, one with a single destination searches from both ends, and in a corridor
+// if it comes back often. Once there are landmarks, one with few destinations tries them. Each
+// keeps to what took least work. That depends on the calls so far, and not on the threads.
 #pragma once
 
 #include <algorithm>
@@ -15,118 +15,128 @@
 
 #include "common/parallel.hpp"
 #include "common/poll.hpp"
+#include "routes/bundling.hpp"
+#include "routes/corridor.hpp"
 #include "routes/landmarks.hpp"
-#include "routes/paths.hpp"
-#include "routes/shortest_tree.hpp"
 #include "routes/two_way_search.hpp"
+#include "routes/workspace.hpp"
 
 namespace pwlflow::routes {
 
 class Searches {
  public:
-  struct Layout {
-    Index num_nodes;
-    std::span<const Index> tail, head, origin;
-    PathsView destinations;  // by origin. A place in it numbers an origin-destination pair.
-    std::span<const Index> terms_class;  // by origin
-    PathsView special_arcs;              // by class: the arcs on which it has lengths of its own
-  };
-  struct Lengths {
-    std::span<const double> usual, special;  // by arc, and by place in `special_arcs`
-  };
+  // Of one origin.
   struct Routes {
     std::vector<double> distance;
     std::vector<Index> pair, size, arcs;
   };
-  // For each origin, the prices of `size` nodes, and that of the rest.
-  struct Prices {
-    std::vector<double> rest, price;
-    std::vector<Index> size, node;
-  };
 
-  explicit Searches(Layout layout) : layout_(layout), history_(layout.origin.size()) {}
-
-  // `floor` is at most any length to come, on each arc.
-  void place_landmarks(std::span<const double> floor) {
-    landmarks_.emplace(layout_.num_nodes, layout_.tail, layout_.head, floor,
-                       layout_.destinations.arcs);
+  explicit Searches(Layout layout)
+      : layout_(layout),
+        floor_(layout.num_nodes, layout.tail, layout.head, layout.floor),
+        usual_(floor_),
+        history_(layout.origin.size()) {
+    form_bundles();
   }
+
+  void place_landmarks() { landmarks_.emplace(floor_, layout_.destinations.arcs); }
 
   // The nodes that a search from each of these origins settled last, where landmarks could help.
   std::size_t directable_work(std::span<const Index> origins) const {
     std::size_t work = 0;
-    for (const Index each : origins) work += history_[each].undirected_work;
+    for (const Index each : origins) {
+      if (is_narrow(each) && !history_[each].corridor) work += history_[each].undirected_work;
+    }
     return work;
   }
 
   // The distance of each pair of these origins, and the paths that are shorter than `to_beat`.
   std::vector<Routes> route(std::span<const Index> origins, Lengths lengths,
                             std::span<const double> to_beat, int threads, Poll& poll) {
-    std::vector<Routes> parts((origins.size() + kBatch - 1) / kBatch);
-    share_out(origins, lengths, threads, poll, [&](std::size_t at, Workspace& space) {
-      const Index each = origins[at];
-      const auto record = [&](const auto& search) {
-        Routes& found = parts[at / kBatch];
-        Index pair = Index(layout_.destinations.offset[each]);
-        for (const Index destination : layout_.destinations[each]) {
-          found.distance.push_back(search.distance(destination));
-          if (found.distance.back() < to_beat[pair]) {
-            const std::size_t before = found.arcs.size();
-            search.trace(destination, found.arcs);
-            found.pair.push_back(pair);
-            found.size.push_back(Index(found.arcs.size() - before));
-          }
-          ++pair;
+    std::vector<Routes> parts(origins.size());
+    const auto record = [&](std::size_t at, const auto& search) {
+      Routes& found = parts[at];
+      Index pair = Index(layout_.destinations.offset[origins[at]]);
+      found.distance.reserve(layout_.destinations[origins[at]].size());
+      for (const Index destination : layout_.destinations[origins[at]]) {
+        found.distance.push_back(search.distance(destination));
+        if (found.distance.back() < to_beat[pair]) {
+          const std::size_t before = found.arcs.size();
+          search.trace(destination, found.arcs);
+          found.pair.push_back(pair);
+          found.size.push_back(Index(found.arcs.size() - before));
         }
-      };
-      if (landmarks_ && history_[each].directed_work < history_[each].undirected_work) {
-        record(search_directed(space.forward, each));
+        ++pair;
+      }
+    };
+    share_out(origins, lengths, threads, poll, record, [&](std::size_t at, Workspace& space) {
+      const Index each = origins[at];
+      const History& history = history_[each];
+      if (has_two_ends(each) &&
+          search_corridor(space, each, to_beat[layout_.destinations.offset[each]])) {
+        record(at, space.forward());
+      } else if (landmarks_ && is_narrow(each) && history.directed_work < history.undirected_work) {
+        record(at, search_directed(space.forward(), each));
       } else if (has_two_ends(each)) {
-        record(search_both_ways(space, each));
+        const TwoWaySearch search = search_both_ways(space, each);
+        record(at, search);
+        if (lengths.is_untolled) keep_proof(space, each, search);
       } else {
-        record(search_forward(space.forward, each));
+        record(at, search_forward(space.forward(), each));
       }
     });
     return parts;
   }
 
-  // Node prices that prove the distances from these origins.
+  // Node prices that prove the distances from these origins: they rise along no arc by more than
+  // its length. For a tree they are its distances, but at most that of the farthest destination.
   std::vector<Prices> prices(std::span<const Index> origins, Lengths lengths, int threads,
                              Poll& poll) {
-    std::vector<Prices> parts((origins.size() + kBatch - 1) / kBatch);
-    share_out(origins, lengths, threads, poll, [&](std::size_t at, Workspace& space) {
+    std::vector<Prices> parts(origins.size());
+    const auto record = [&](std::size_t at, const auto& tree) {
+      Prices& prices = parts[at];
+      for (const Index node : layout_.destinations[origins[at]]) {
+        prices.rest = std::max(prices.rest, tree.distance(node));
+      }
+      prices.reserve(tree.settled().size());
+      for (const Index node : tree.settled()) {
+        if (tree.distance(node) < prices.rest) prices.add(node, tree.distance(node));
+      }
+    };
+    share_out(origins, lengths, threads, poll, record, [&](std::size_t at, Workspace& space) {
       const Index each = origins[at];
-      Prices& found = parts[at / kBatch];
-      const std::size_t before = found.node.size();
-      const auto list = [&](Index node, double price) {
-        found.node.push_back(node), found.price.push_back(price);
-      };
-      found.rest.push_back(
-          has_two_ends(each)
-              ? search_both_ways(space, each).list_prices(list)
-              : search_forward(space.forward, each).list_prices(layout_.destinations[each], list));
-      found.size.push_back(Index(found.node.size() - before));
+      if (!has_two_ends(each)) return record(at, search_forward(space.forward(), each));
+      const auto& proof = history_[each].proof;
+      const bool holds = proof && space.length_of(proof->path) == proof->length;
+      parts[at] = holds ? proof->prices : search_both_ways(space, each).prices();
     });
     return parts;
   }
 
  private:
-  static constexpr std::size_t kBatch = 4;             // origins that a thread takes at a time
   static constexpr std::size_t kThreadWork = 1 << 14;  // origins times arcs, to pay for a thread
   static constexpr std::size_t kMostKept = 1 << 26;    // nodes in all kept orders
   static constexpr std::size_t kFewDestinations = 3;   // more lie all round their origin
   static constexpr Index kLargeGraph = 2000;  // nodes, from which a narrow search beats a repair
+  static constexpr std::size_t kLeastBundle = 4;
+  static constexpr double kReach = 1.1;  // of a corridor, times the length of the best known path
+  static constexpr double kWidestDetour = 1.5;  // a path so much longer makes it too wide
+  static constexpr int kMostCorridors = 4;
 
-  struct History {
-    std::vector<Index> order;
-    std::size_t undirected_work = 0, directed_work = 0;
+  // Prices from before any toll stay feasible. They prove a path for as long as that pays none.
+  struct Proof {
+    Prices prices;
+    std::vector<Index> path;
+    double length;
   };
 
-  // One thread's trees, with the lengths of one class of terms.
-  struct Workspace {
-    ShortestTree forward;
-    std::optional<ShortestTree> backward;
-    Index terms_class = kNone;
+  struct History {
+    double distance = 0;  // that the last search from both ends found
+    std::optional<Proof> proof;
+    std::vector<Index> order;
+    std::optional<Corridor> corridor;
+    int corridors = 0;  // made so far
+    std::size_t undirected_work = 0, directed_work = 0;
   };
 
   bool is_narrow(Index each) const {
@@ -136,17 +146,29 @@ class Searches {
     return is_narrow(each) && layout_.destinations[each].size() == 1;
   }
 
+  // Origins with the same terms are neighbours in the layout.
+  void form_bundles() {
+    std::vector<Bundle::Member> alike;
+    for (Index each = 0; each < Index(history_.size()); ++each) {
+      if (layout_.num_nodes <= kLargeGraph) history_[each].undirected_work = layout_.num_nodes;
+      if (!is_narrow(each)) alike.push_back({each, layout_.origin[each]});
+      const bool is_last = each + 1 == Index(history_.size());
+      if (!is_last && layout_.terms_class[each + 1] == layout_.terms_class[each]) continue;
+      if (alike.size() >= kLeastBundle) Bundle::form(floor_.forward, alike, bundles_);
+      alike.clear();
+    }
+  }
+
   const ShortestTree& search_forward(ShortestTree& tree, Index each) {
     History& history = history_[each];
     if (!history.order.empty()) return tree.regrow(history.order), tree;
     tree.grow(layout_.origin[each], layout_.destinations[each]);
     const bool is_wide = 4 * tree.settled().size() > std::size_t(layout_.num_nodes);
-    if (is_narrow(each)) {
-      history.undirected_work = tree.settled().size();
-    } else if (is_wide && history_.size() * layout_.num_nodes <= kMostKept) {
+    if (is_wide && !is_narrow(each) && history_.size() * layout_.num_nodes <= kMostKept) {
       tree.complete();
       history.order.assign(tree.settled().begin(), tree.settled().end());
     }
+    history.undirected_work = tree.settled().size();
     return tree;
   }
 
@@ -158,34 +180,104 @@ class Searches {
   }
 
   TwoWaySearch search_both_ways(Workspace& space, Index each) {
-    const TwoWaySearch search(space.forward, *space.backward, layout_.origin[each],
+    const TwoWaySearch search(space.forward(), space.backward(), layout_.origin[each],
                               layout_.destinations[each].front());
     history_[each].undirected_work = search.num_settled();
+    history_[each].distance = search.distance(kNone);
     return search;
   }
 
-  // Calls `visit(place in origins, workspace)` for each origin. One thread visits a whole batch.
-  template <class Visit>
+  void keep_proof(const Workspace& space, Index each, const TwoWaySearch& search) {
+    History& history = history_[each];
+    if (history.distance == kUnreached || !has_room(search.num_settled())) return;
+    std::vector<Index> path;
+    search.trace(kNone, path);
+    history.proof = {search.prices(), path, space.length_of(path)};
+  }
+
+  // For an origin to keep a number with each of so many nodes.
+  bool has_room(std::size_t nodes) const { return 4 * nodes * history_.size() <= kMostKept; }
+
+  // Returns whether the forward tree holds a shortest path. One of the `known` length exists.
+  bool search_corridor(Workspace& space, Index each, double known) {
+    History& history = history_[each];
+    auto& corridor = history.corridor;
+    bool is_found = corridor && corridor->search(space.forward(), space.onwards());
+    const bool is_near = known > 0 && known <= kWidestDetour * history.distance;
+    if (!is_found && is_near && history.corridors < kMostCorridors) {
+      ++history.corridors;
+      corridor.emplace(space.floor_forward(), space.floor_backward(), layout_.origin[each],
+                       layout_.destinations[each].front(), kReach * known);
+      is_found = corridor->search(space.forward(), space.onwards());
+    }
+    if (!corridor) return false;
+    const std::size_t work = space.forward().settled().size() + corridor->size() / 16;
+    if (work > history.undirected_work || !has_room(corridor->size())) {
+      corridor.reset(), history.corridors = kMostCorridors;
+    }
+    return is_found;
+  }
+
+  // What a thread takes at a time: some places in the list of origins, and perhaps their bundle.
+  struct Task {
+    std::vector<Index> places;
+    Bundle* bundle;
+    std::size_t work;  // in nodes settled, if the origins went one by one
+  };
+
+  std::vector<Task> tasks_for(std::span<const Index> origins) {
+    std::vector<Index> place(history_.size(), kNone);
+    for (Index at = 0; at < Index(origins.size()); ++at) place[origins[at]] = at;
+    std::vector<Task> tasks;
+    for (Bundle& bundle : bundles_) {
+      Task task{{}, &bundle, 0};
+      for (const Index each : bundle.origins()) {
+        task.places.push_back(place[each]);
+        if (place[each] != kNone) task.work += history_[each].undirected_work;
+      }
+      if (!bundle.beats(task.work)) continue;
+      for (const Index each : bundle.origins()) place[each] = kNone;
+      tasks.push_back(std::move(task));
+    }
+    for (const Index each : origins) {
+      if (place[each] != kNone) tasks.push_back({{place[each]}, nullptr, 0});
+    }
+    return tasks;
+  }
+
+  // For each place in `origins`, calls either `record(place, lane)` or `search(place, workspace)`.
+  template <class Record, class Search>
   void share_out(std::span<const Index> origins, Lengths lengths, int threads, Poll& poll,
-                 Visit&& visit) {
+                 Record&& record, Search&& search) {
     if (origins.empty()) return;
-    const std::size_t work = origins.size() * layout_.tail.size();
-    const std::size_t useful = std::min(work / kThreadWork, origins.size() / kBatch);
+    usual_.forward.set_lengths(lengths.usual), usual_.backward.set_lengths(lengths.usual);
+    const std::vector<Task> tasks = tasks_for(origins);
+    const auto perform = [&](const Task& task, Workspace& space) {
+      const Index first = task.bundle ? task.bundle->origins()[0] : origins[task.places[0]];
+      space.use_terms(layout_.terms_class[first]);
+      const bool is_grown =
+          task.bundle && task.bundle->grow(floor_.forward, space.bundle(), task.work);
+      for (int lane = 0; lane < int(task.places.size()); ++lane) {
+        const Index at = task.places[lane];
+        if (at == kNone) continue;
+        is_grown ? record(at, TreeBundle::Lane(space.bundle(), lane)) : search(at, space);
+      }
+    };
+
+    const std::size_t useful =
+        std::min(origins.size() * layout_.tail.size() / kThreadWork, tasks.size());
     std::vector<std::exception_ptr> failures(std::clamp<std::size_t>(useful, 1, threads));
     std::atomic<std::size_t> next = 0;
     run_in_threads(int(failures.size()), [&](int thread) {
       try {
-        Workspace space = workspace_for(origins, lengths);
-        for (std::size_t first; (first = next.fetch_add(kBatch)) < origins.size();) {
-          for (std::size_t at = first; at < std::min(first + kBatch, origins.size()); ++at) {
-            change_terms(space, lengths, layout_.terms_class[origins[at]]);
-            visit(at, space);
-            if (thread == 0) poll.should_stop(0, 8 * space.forward.settled().size());
-          }
+        Workspace space(layout_, lengths, usual_, floor_);
+        for (std::size_t at; (at = next++) < tasks.size();) {
+          perform(tasks[at], space);
+          if (thread == 0) poll.should_stop(0, layout_.tail.size());
         }
       } catch (...) {  // such as the end of the time, which `poll` throws
         failures[thread] = std::current_exception();
-        next = origins.size();
+        next = tasks.size();
       }
     });
     for (const std::exception_ptr& failure : failures) {
@@ -193,30 +285,10 @@ class Searches {
     }
   }
 
-  Workspace workspace_for(std::span<const Index> origins, Lengths lengths) const {
-    Workspace space{{layout_.num_nodes, layout_.tail, layout_.head, lengths.usual}, {}};
-    if (std::ranges::any_of(origins, [&](Index each) { return has_two_ends(each); })) {
-      space.backward.emplace(layout_.num_nodes, layout_.head, layout_.tail, lengths.usual);
-    }
-    return space;
-  }
-
-  void change_terms(Workspace& space, Lengths lengths, Index wanted) const {
-    const Index old = std::exchange(space.terms_class, wanted);
-    if (old == wanted) return;
-    const auto set_length = [&](Index arc, double length) {
-      space.forward.set_length(arc, length);
-      if (space.backward) space.backward->set_length(arc, length);
-    };
-    if (old != kNone) {
-      for (const Index arc : layout_.special_arcs[old]) set_length(arc, lengths.usual[arc]);
-    }
-    auto place = layout_.special_arcs.offset[wanted];
-    for (const Index arc : layout_.special_arcs[wanted]) set_length(arc, lengths.special[place++]);
-  }
-
   Layout layout_;
+  Stars floor_, usual_;
   std::vector<History> history_;
+  std::vector<Bundle> bundles_;
   std::optional<Landmarks> landmarks_;
 };
 

@@ -6,36 +6,26 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "routes/node_heap.hpp"
+#include "routes/star.hpp"
 
 namespace pwlflow::routes {
 
 class ShortestTree {
  public:
-  // Lengths are 0 or more; an infinite one closes its arc.
-  ShortestTree(Index num_nodes, std::span<const Index> tail, std::span<const Index> head,
-               std::span<const double> length)
-      : tail_(tail),
-        first_step_(num_nodes + 2, 0),
-        step_of_(tail.size()),
-        steps_(tail.size()),
-        heap_(num_nodes),
-        distance_(num_nodes, kUnreached),
-        entering_(num_nodes),
-        mark_(num_nodes, 0) {
-    for (const Index node : tail) ++first_step_[node + 2];
-    std::partial_sum(first_step_.begin(), first_step_.end(), first_step_.begin());
-    for (Index arc = 0; arc < Index(tail.size()); ++arc) {
-      steps_[step_of_[arc] = first_step_[tail[arc] + 1]++] = {length[arc], head[arc], arc};
+  explicit ShortestTree(const Star& graph)
+      : graph_(graph),
+        nodes_(graph.num_nodes() + 1),
+        heap_(graph.num_nodes()),
+        mark_(graph.num_nodes(), 0) {
+    for (Index node = 0; node <= graph.num_nodes(); ++node) {
+      nodes_[node] = {kUnreached, kNone, graph.first_step(node)};
     }
   }
-
-  void set_length(Index arc, double length) { steps_[step_of_[arc]].length = length; }
 
   // Grows the tree until it holds all destinations that can be reached.
   void grow(Index origin, std::span<const Index> destinations) {
@@ -49,16 +39,43 @@ class ShortestTree {
     start(origin);
     Index missing = 0;
     for (const Index node : destinations) missing += !std::exchange(mark_[node], 1);
-    while (missing > 0 && !heap_.empty()) missing -= std::exchange(mark_[settle(remaining)], 0);
+    const auto key = [&](Index node, double distance) { return distance + remaining(node); };
+    while (missing > 0 && !heap_.empty()) missing -= std::exchange(mark_[settle(key)], 0);
     for (const Index node : destinations) mark_[node] = 0;
   }
 
-  // An undirected search, a node at a time.
+  // A search, a node at a time. `key(node, distance)` orders the heap; infinity leaves a node out.
   void start(Index origin) { restart(origin), heap_.offer(origin, 0); }
   Index settle() {
-    return settle([](Index) { return 0.0; });
+    return settle([](Index, double distance) { return distance; });
   }
-  const NodeHeap& frontier() const { return heap_; }
+  template <class Key>
+  Index settle(Key&& key) {
+    const Index node = heap_.pop();
+    const double here = nodes_[node].distance;
+    settled_.push_back(node);
+    for (const Step& step : leaving(node)) {
+      Node& next = nodes_[step.head];
+      const double there = here + step.length;
+      if (there >= next.distance) continue;
+      const double its_key = key(step.head, there);
+      if (its_key == kUnreached) continue;
+      if (next.distance == kUnreached) {
+        __builtin_prefetch(graph_.steps() + next.first_step);
+        reached_.push_back(step.head);
+        heap_.add(step.head, its_key);
+      } else {
+        heap_.offer(step.head, its_key);
+      }
+      next.distance = there;
+      next.entering = step.arc;
+    }
+    return node;
+  }
+
+  // In an undirected search, every nearer node is settled.
+  double radius() const { return heap_.least_key(); }
+  std::size_t num_reached() const { return reached_.size(); }
 
   // Takes an undirected search on to every node that can be reached.
   void complete() {
@@ -71,13 +88,13 @@ class ShortestTree {
   void regrow(std::span<Index> order) {
     restart(order.front());
     for (const Index node : order) {
-      const double here = distance_[node];
+      const double here = nodes_[node].distance;
       mark_[node] = 1;
       for (const Step& step : leaving(node)) {
-        const double there = here + step.length, before = distance_[step.head];
+        const double there = here + step.length, before = nodes_[step.head].distance;
         const Index improves = there < before;  // as likely as not, so no branch takes it alone
-        distance_[step.head] = std::min(there, before);
-        entering_[step.head] ^= (entering_[step.head] ^ step.arc) & -improves;
+        nodes_[step.head].distance = std::min(there, before);
+        nodes_[step.head].entering ^= (nodes_[step.head].entering ^ step.arc) & -improves;
         if (improves & mark_[step.head]) heap_.offer(step.head, there);
       }
     }
@@ -95,69 +112,42 @@ class ShortestTree {
   // Each node comes after its parent.
   std::span<const Index> settled() const { return settled_; }
 
-  double distance(Index destination) const { return distance_[destination]; }
+  double distance(Index destination) const { return nodes_[destination].distance; }
 
   // Appends the arcs of the path, from the last to the first.
   void trace(Index destination, std::vector<Index>& arcs) const {
-    for (Index arc = entering_[destination]; arc != kNone; arc = entering_[tail_[arc]]) {
+    for (Index arc = nodes_[destination].entering; arc != kNone;
+         arc = nodes_[graph_.tail(arc)].entering) {
       arcs.push_back(arc);
     }
   }
 
-  // After an undirected search, node prices that rise along no arc by more than its length: the
-  // distances, but at most that of the farthest destination. Calls `list(node, price)` for the
-  // nodes that are nearer, and returns the price of the rest.
-  template <class List>
-  double list_prices(std::span<const Index> destinations, List&& list) const {
-    double rest = 0;
-    for (const Index node : destinations) rest = std::max(rest, distance_[node]);
-    for (const Index node : settled_) {
-      if (distance_[node] < rest) list(node, distance_[node]);
-    }
-    return rest;
-  }
-
  private:
-  struct Step {
-    double length;
-    Index head, arc;
+  using Step = Star::Step;
+
+  // All that a search reads of a node, in one line of the cache.
+  struct Node {
+    double distance;
+    Index entering, first_step;
   };
 
   std::span<const Step> leaving(Index node) const {
-    return {steps_.data() + first_step_[node], steps_.data() + first_step_[node + 1]};
+    return {graph_.steps() + nodes_[node].first_step, graph_.steps() + nodes_[node + 1].first_step};
   }
 
   void restart(Index origin) {
-    for (const Index node : reached_) distance_[node] = kUnreached;
+    for (const Index node : reached_) nodes_[node].distance = kUnreached;
     reached_.assign(1, origin);
     settled_.clear();
     heap_.clear();
-    distance_[origin] = 0;
-    entering_[origin] = kNone;
+    nodes_[origin].distance = 0;
+    nodes_[origin].entering = kNone;
   }
 
-  template <class Remaining>
-  Index settle(Remaining&& remaining) {
-    const Index node = heap_.pop();
-    const double here = distance_[node];
-    settled_.push_back(node);
-    for (const Step& step : leaving(node)) {
-      const double there = here + step.length, before = distance_[step.head];
-      if (there >= before) continue;
-      if (before == kUnreached) reached_.push_back(step.head);
-      distance_[step.head] = there;
-      entering_[step.head] = step.arc;
-      heap_.offer(step.head, there + remaining(step.head));
-    }
-    return node;
-  }
-
-  std::span<const Index> tail_;
-  std::vector<Index> first_step_, step_of_;
-  std::vector<Step> steps_;
+  const Star& graph_;
+  Buffer<Node> nodes_;
   NodeHeap heap_;
-  std::vector<double> distance_;
-  std::vector<Index> entering_, reached_, settled_;
+  std::vector<Index> reached_, settled_;
   std::vector<std::uint8_t> mark_;  // 0 between searches
 };
 

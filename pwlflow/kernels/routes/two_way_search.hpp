@@ -8,15 +8,28 @@
 
 namespace pwlflow::routes {
 
+// Of one origin: the prices of some nodes, and that of the rest.
+struct Prices {
+  std::vector<Index> node;
+  std::vector<double> price;
+  double rest = 0;
+
+  void reserve(std::size_t size) { node.reserve(size), price.reserve(size); }
+  void add(Index its_node, double its_price) {
+    node.push_back(its_node), price.push_back(its_price);
+  }
+};
+
 class TwoWaySearch {
  public:
-  // `backward` has the arcs of `forward`, turned round. The side with the smaller frontier grows.
+  // `backward` has the arcs of `forward`, turned round. The side that has reached fewer nodes
+  // grows, so the two take at most about twice the work of the better one alone.
   TwoWaySearch(ShortestTree& forward, ShortestTree& backward, Index origin, Index destination)
       : forward_(forward), backward_(backward) {
     forward.start(origin);
     backward.start(destination);
-    while (forward.frontier().least_key() + backward.frontier().least_key() < distance_) {
-      const bool is_forward = forward.frontier().size() <= backward.frontier().size();
+    while (forward.radius() + backward.radius() < distance_) {
+      const bool is_forward = forward.num_reached() <= backward.num_reached();
       const Index node = (is_forward ? forward : backward).settle();
       const double through = forward.distance(node) + backward.distance(node);
       if (through < distance_) distance_ = through, meeting_ = node;
@@ -32,18 +45,19 @@ class TwoWaySearch {
   }
 
   // Node prices that rise by the distance between the two ends, and along no arc by more than its
-  // length. Calls `list(node, price)` for some nodes, and returns the price of the rest.
-  template <class List>
-  double list_prices(List&& list) const {
-    const double rest = std::min(forward_.frontier().least_key(), distance_);
+  // length.
+  Prices prices() const {
+    Prices prices;
+    prices.reserve(num_settled());
+    const double rest = prices.rest = std::min(forward_.radius(), distance_);
     for (const Index node : forward_.settled()) {
-      if (forward_.distance(node) < rest) list(node, forward_.distance(node));
+      if (forward_.distance(node) < rest) prices.add(node, forward_.distance(node));
     }
     for (const Index node : backward_.settled()) {
       const double price = distance_ - backward_.distance(node);
-      if (price > rest && forward_.distance(node) >= rest) list(node, price);
+      if (price > rest && forward_.distance(node) >= rest) prices.add(node, price);
     }
-    return rest;
+    return prices;
   }
 
  private:

@@ -16,7 +16,6 @@ from pwlflow.model.limits import memory_bytes
 from pwlflow.model.multi.congestion import Congestion
 from pwlflow.model.multi.tables import (
     Flows,
-    Incidence,
     Supplies,
     Terms,
     pair_keys,
@@ -170,17 +169,9 @@ class MultiData(Realigned):
         rows[self.row_arc] = np.arange(len(self.row_arc))
         return rows[self.bundle]
 
-    @cached_property
-    def arcs_by_tail(self) -> Incidence:
-        return Incidence.of(self.tail, self.num_nodes)
-
-    @cached_property
-    def arcs_by_head(self) -> Incidence:
-        return Incidence.of(self.head, self.num_nodes)
-
     def on_arcs(self, row_values: Floats) -> Floats:
         """Each arc's value of its row, or 0."""
-        return np.append(row_values, 0.0)[self.arc_row]
+        return np.concatenate([row_values, [0.0]]).take(self.arc_row)
 
     def row_load(self, arc: NDArray[Any], amount: Floats) -> Floats:
         return sums(self.arc_row[arc] + 1, amount, len(self.row_arc) + 1)[1:]

@@ -5,6 +5,7 @@ capacity of their own can bind: any flow of the group splits into paths to their
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def group_commodities(data: MultiData, *, merged: bool = True) -> list[Group]:
     together = np.flatnonzero(free).astype(np.int32)
     keys = pair_keys(class_of[together], origin[together])
     order = np.argsort(keys, kind="stable")
-    parts = np.split(together[order], np.flatnonzero(np.diff(keys[order])) + 1)
-    shared = [(part, int(origin[part[0]])) for part in parts if part.size]
+    together, starts = together[order], np.flatnonzero(np.diff(keys[order], prepend=-1))
+    parts = (together[start:stop] for start, stop in pairwise([*starts.tolist(), len(together)]))
+    shared = zip(parts, origin[together[starts]].tolist(), strict=True)
     alone = [(part, None) for part in np.flatnonzero(~free).astype(np.int32)[:, np.newaxis]]
     return [Group(data, part, at, bool(negative[part[0]])) for part, at in (*shared, *alone)]

@@ -52,22 +52,6 @@ class Flows(NamedTuple):
     amount: Floats
 
 
-class Incidence(NamedTuple):
-    """The arcs that have one of their ends at each node."""
-
-    first: NDArray[np.intp]
-    degree: NDArray[np.intp]
-    arcs: NDArray[np.intp]
-
-    @classmethod
-    def of(cls, end: Indices, num_nodes: int) -> "Incidence":
-        degree = np.bincount(end, minlength=num_nodes)
-        return cls(degree.cumsum() - degree, degree, np.argsort(end, kind="stable"))
-
-    def at(self, nodes: NDArray[Any]) -> NDArray[np.intp]:
-        return self.arcs[ranges(self.first[nodes], self.degree[nodes])]
-
-
 def stacked(*tables: tuple[NDArray[Any], ...]) -> list[NDArray[Any]]:
     """The columns of several tables, each joined end to end."""
     return [np.concatenate(columns) for columns in zip(*tables, strict=True)]
@@ -83,6 +67,10 @@ def pair_keys(commodity: NDArray[Any], place: NDArray[Any]) -> NDArray[np.int64]
     return keys
 
 
+def key_pairs(keys: NDArray[np.int64]) -> tuple[Indices, Indices]:
+    return (keys >> 32).astype(np.int32), (keys & (2**32 - 1)).astype(np.int32)
+
+
 def summed(
     commodity: NDArray[Any], place: NDArray[Any], amount: Floats
 ) -> tuple[Indices, Indices, Floats]:
@@ -91,8 +79,7 @@ def summed(
     if (keys[1:] <= keys[:-1]).any():
         keys, which = np.unique(keys, return_inverse=True)
         totals = sums(which, amount, len(keys))
-    keys, totals = keys[totals != 0], totals[totals != 0]
-    return (keys >> 32).astype(np.int32), (keys & (2**32 - 1)).astype(np.int32), totals
+    return *key_pairs(keys[totals != 0]), totals[totals != 0]
 
 
 def sums(index: NDArray[Any], amount: NDArray[Any], length: int) -> Floats:

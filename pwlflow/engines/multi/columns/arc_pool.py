@@ -69,7 +69,7 @@ class ArcPool:
         return dot(self.cost, self.flow)
 
     def load(self) -> Floats:
-        used = np.flatnonzero(self.flow)
+        (used,) = (self.flow != 0).nonzero()
         return self.data.row_load(self.arc[used], self.flow[used])
 
     def flows(self) -> Iterator[Flows]:

@@ -1,4 +1,4 @@
-"""The `columns` engine: column generation, with HiGHS for the master problem."""
+"""The `columns` engine: column generation, with HiGHS or a dense simplex for the master."""
 
 from pwlflow.engines.multi.columns.generation import generate_columns
 from pwlflow.engines.multi.columns.rescue import solve_or_rescue

@@ -5,8 +5,9 @@ those prices each commodity finds its cheapest way, which gives both a lower bou
 No column ever leaves, so the method ends.
 
 The first master starts from the flows of a warm-up, and the dual simplex brings in the capacities
-as they are violated. Where little flow has to move, it starts instead from each commodity's own
-optimal tree, with every capacity that could bind, and the primal simplex does all the work.
+as they are violated. Where little flow has to move and the warm-up is slow to move it, the master
+starts instead from each commodity's own optimal tree, with every capacity that could bind, and the
+primal simplex does all the work.
 """
 
 from collections.abc import Iterator
@@ -16,35 +17,40 @@ import numpy as np
 
 from pwlflow.checks.multi.bounds import allowed_overload
 from pwlflow.engines.multi.columns.arc_pool import ArcColumns, ArcPool
+from pwlflow.engines.multi.columns.dense_master import MOST_TIGHT, DenseGeneration
 from pwlflow.engines.multi.columns.highs import import_highspy
 from pwlflow.engines.multi.columns.master import Master
 from pwlflow.engines.multi.columns.path_columns import Lots, PathColumns
 from pwlflow.engines.multi.columns.path_pool import PathPool
 from pwlflow.engines.multi.columns.warm_up import NEARLY_SHORTEST, WarmUp
 from pwlflow.engines.multi.elastic import Candidate, ElasticProblem
+from pwlflow.engines.multi.numbers import is_badly_scaled
 from pwlflow.engines.multi.routing.splitting import joined
 from pwlflow.model.numbers import Floats
 
 _MANY_TIES = 3  # split flows for each tight capacity; a vertex has one
 _FEW_PIVOTS = 1000  # so many more are still cheap to pivot away
-_LITTLE_OVERLOAD = 0.06  # of the flow on all arcs
+_LITTLE_OVERLOAD = 0.1  # of the flow on all arcs
 _NEARLY_FULL = 0.95  # of a capacity, after the warm-up: it joins the first master
 
 
 def generate_columns(problem: ElasticProblem) -> Iterator[Candidate]:
     import_highspy()  # before any work
     start = _Start.at_own_optima(problem)
-    generation = None
     if problem.is_careful:
-        generation = _Generation(problem, start, from_trees=True)
-    elif start.is_nearly_feasible(problem):
+        yield from _Generation(problem, start, from_trees=True).candidates()
+        return
+    warm_up = WarmUp(problem, start.paths, start.arcs)
+    if start.is_nearly_feasible(problem) and not warm_up.makes_headway():
         # A probe: the first master tells whether the arcs in use can keep the capacities.
-        generation = _Generation(problem, start, from_trees=True)
-        if not generation.keeps_capacities():
-            generation, start = None, _Start.at_own_optima(problem)
-    if generation is None:
-        generation = _Generation(problem, start.warmed_up(problem), from_trees=False)
-    yield from generation.candidates()
+        generation = _Generation(problem, _Start.at_own_optima(problem), from_trees=True)
+        if generation.keeps_capacities():
+            yield from generation.candidates()
+            return
+    start = start.at_prices(problem, warm_up.run())
+    if start.suits_dense_master(problem):
+        yield from DenseGeneration(problem, start.paths, start.price).candidates(start.bound)
+    yield from _Generation(problem, start, from_trees=False).candidates()
 
 
 class _Start(NamedTuple):
@@ -70,8 +76,12 @@ class _Start(NamedTuple):
         splits = np.count_nonzero(self.paths.flow) - self.paths.num_pairs
         return bool(splits > _MANY_TIES * np.count_nonzero(self.price) + _FEW_PIVOTS)
 
-    def warmed_up(self, problem: ElasticProblem) -> "_Start":
-        paths, price = self.paths, WarmUp(problem, self.paths, self.arcs).run()
+    def suits_dense_master(self, problem: ElasticProblem) -> bool:
+        is_small = int(np.count_nonzero(self.price)) <= MOST_TIGHT and not self.has_many_ties()
+        return is_small and not len(self.arcs) and not is_badly_scaled(problem.data)
+
+    def at_prices(self, problem: ElasticProblem, price: Floats) -> "_Start":
+        paths = self.paths
         lengths = paths.lengths(problem.data.on_arcs(price))
         bound, routes = problem.pricing.search(price, paths.least_by_pair(lengths), problem.clock)
         paths.renew(lengths, routes, NEARLY_SHORTEST)
@@ -85,7 +95,7 @@ class _Generation:
         self._problem, self._from_trees = problem, from_trees
         self._paths, self._arcs, self._best_price, self._best_bound = start
         self._noise = allowed_overload(data) / 100
-        self._master = master = Master(problem)
+        self._master = master = Master(problem, contracts_chains=len(start.arcs) > 0)
         if not from_trees:
             is_near = self._overload() > (_NEARLY_FULL - 1) * data.row_capacity
             master.enforce(is_near | (start.price > 0), is_tight=start.price > 0)
@@ -106,7 +116,8 @@ class _Generation:
             is_over = overload > self._noise
             objective = self._paths.total_cost() + self._arcs.total_cost()
             objective += problem.penalty * overload[is_over].sum()
-            self._report(objective)
+            rows, columns = int(self._master.in_working_set.sum()), len(self._master.program.cost)
+            problem.report_master(objective, self._best_bound, rows, columns)
             if self._master.enforce(is_over):
                 self._solve_master(primal=False)
                 continue
@@ -141,12 +152,3 @@ class _Generation:
 
     def _candidate(self, price: Floats, bound: float) -> Candidate:
         return Candidate(joined([self._paths.flows(), *self._arcs.flows()]), price, bound)
-
-    def _report(self, objective: float) -> None:
-        master, problem = self._master, self._problem
-        rows, columns = int(master.in_working_set.sum()), len(master.program.cost)
-        counters = problem.statistics.counters
-        counters.update(capacity_rows=rows, columns=columns, master_pivots=master.pivots)
-        problem.clock.tick(
-            f"cost {objective:.10g}  bound {self._best_bound:.10g}  rows {rows}  columns {columns}"
-        )

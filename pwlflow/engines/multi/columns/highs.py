@@ -19,6 +19,7 @@ _OPTIONS = {
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # the entries are small whole numbers
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights take longer than a short run
+    "primal_simplex_bound_perturbation_multiplier": 0.0,  # undoing it costs more than it saves
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-8,
 }

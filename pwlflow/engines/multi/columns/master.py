@@ -7,6 +7,7 @@ with the columns that let it be exceeded. The pools add the other rows and colum
 import numpy as np
 from numpy.typing import NDArray
 
+from pwlflow.engines.multi.columns.chains import ContractingSolver
 from pwlflow.engines.multi.columns.highs import LivingModel
 from pwlflow.engines.multi.columns.program import Entries, Program
 from pwlflow.engines.multi.columns.refinement import RefiningSolver
@@ -17,28 +18,25 @@ from pwlflow.model.numbers import Floats, Mask
 
 
 class Master:
-    def __init__(self, problem: ElasticProblem) -> None:
+    def __init__(self, problem: ElasticProblem, *, contracts_chains: bool) -> None:
         data = problem.data
         self._problem, self.program = problem, Program()
         self._num_capacities = len(data.row_capacity)
         self.program.add_rows(np.full(self._num_capacities, -np.inf), data.row_capacity)
-        self._solver: LivingModel | RefiningSolver
+        self._solver: LivingModel | ContractingSolver | RefiningSolver
         if problem.is_careful:
             smallest = amount_range(data).least, data.smallest_cost
             self._solver = RefiningSolver(self.program, *smallest, problem.clock)
         else:
             amount_unit = power_of_two(max(amount_range(data).least, 1e-5 * data.supplied.max()))
             cost_unit = power_of_two(max(data.smallest_cost, 1e-3 * data.typical_cost))
-            self._solver = LivingModel(self.program, amount_unit, cost_unit, problem.clock)
+            solver = ContractingSolver if contracts_chains else LivingModel
+            self._solver = solver(self.program, amount_unit, cost_unit, problem.clock)
 
     @property
     def in_working_set(self) -> Mask:
         """For each shared capacity."""
         return self.program.in_working_set[: self._num_capacities]
-
-    @property
-    def pivots(self) -> int:
-        return self._solver.pivots
 
     def enforce(self, wanted: Mask, is_tight: Mask | None = None) -> int:
         """Adds these shared capacities to the working set, and returns how many were new."""
@@ -48,11 +46,7 @@ class Master:
         self.program.in_working_set[rows] = True
         if is_tight is not None:
             self.program.row_is_basic[rows] = ~is_tight[rows]
-        row, slope, width = self.overflow_segments(rows)
-        entries = Entries(np.arange(len(row)), row, -np.ones(len(row)))
-        self.program.add_columns(
-            slope, width, entries, np.zeros(len(row)), np.zeros(len(row), bool)
-        )
+        self._add_overflows(rows, np.full(len(rows), self._problem.penalty), np.inf, is_basic=False)
         return len(rows)
 
     def start_from_prices(self, price: Floats) -> None:
@@ -62,11 +56,7 @@ class Master:
         """
         program, rows = self.program, np.flatnonzero(price)
         program.is_basic[:], program.x = False, np.zeros_like(program.x)
-        entries, zeros = (
-            Entries(np.arange(len(rows)), rows, -np.ones(len(rows))),
-            np.zeros(len(rows)),
-        )
-        program.add_columns(price[rows], zeros, entries, zeros, np.ones(len(rows), np.bool_))
+        self._add_overflows(rows, price[rows], 0.0, is_basic=True)
 
     def could_overload(self) -> Mask:
         """Whether the columns at their bounds would exceed each shared capacity."""
@@ -75,12 +65,20 @@ class Master:
         most = sums(row, value * program.upper[column], len(program.dual))
         return (most > program.row_upper)[: self._num_capacities]
 
-    def overflow_segments(self, rows: NDArray[np.intp]) -> tuple[NDArray[np.intp], Floats, Floats]:
-        """The convex cost of load past these capacities: each segment's row, slope and width."""
-        return rows, np.full(len(rows), self._problem.penalty), np.full(len(rows), np.inf)
-
     def solve(self, *, primal: bool) -> Floats:
         """Updates the program's solution, and returns the price of each shared capacity."""
+        before = self._solver.pivots
         self._solver.solve(primal=primal)
+        self._problem.statistics.add(master_pivots=self._solver.pivots - before)
         price: Floats = -self.program.dual[: self._num_capacities]
         return np.clip(price, 0, self._problem.penalty) + 0.0
+
+    def _add_overflows(
+        self, rows: NDArray[np.intp], cost: Floats, upper: float, *, is_basic: bool
+    ) -> None:
+        """A column for each of these capacities, by which its load may exceed it."""
+        count = len(rows)
+        entries = Entries(np.arange(count), rows, -np.ones(count))
+        self.program.add_columns(
+            cost, np.full(count, upper), entries, np.zeros(count), np.full(count, is_basic)
+        )

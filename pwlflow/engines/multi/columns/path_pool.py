@@ -6,7 +6,7 @@ from pwlflow.engines.multi.numbers import dot
 from pwlflow.engines.multi.routing.trees import OdPairs, Routes
 from pwlflow.kernels import _routes
 from pwlflow.model.multi.data import MultiData
-from pwlflow.model.multi.tables import Flows, stacked, sums
+from pwlflow.model.multi.tables import Flows, stacked
 from pwlflow.model.numbers import Floats, Indices
 
 
@@ -27,7 +27,8 @@ class PathPool:
 
     def add(self, routes: Routes) -> None:
         """The new paths come last, without flow."""
-        offset = np.append(0, routes.size.cumsum(dtype=np.int64))
+        offset = np.zeros(len(routes.size) + 1, np.int64)
+        routes.size.cumsum(dtype=np.int64, out=offset[1:])
         cost, place = self.data.cost, routes.arcs
         if self.data.terms.arc.size:
             owner = np.repeat(self.pairs.commodity[routes.pair], routes.size)
@@ -40,10 +41,8 @@ class PathPool:
 
     def renew(self, lengths: Floats, routes: Routes, slack: float) -> None:
         """Adds the routes, and drops the idle paths that are longer by this share or more."""
-        chosen = (self.flow > 0) | (lengths <= routes.distance[self.pair] * (1 + slack))
-        size = self.offset[1:] - self.offset[:-1]
-        self.arcs = self.arcs[chosen.repeat(size)]
-        self.offset = np.append(0, size[chosen].cumsum())
+        chosen = (self.flow > 0) | (lengths <= routes.distance.take(self.pair) * (1 + slack))
+        self.offset, self.arcs = _routes.chosen_paths(self.offset, self.arcs, chosen)
         self.pair, self.cost, self.flow = self.pair[chosen], self.cost[chosen], self.flow[chosen]
         self.add(routes)
 
@@ -68,8 +67,7 @@ class PathPool:
     def load(self, flow: Floats | None = None) -> Floats:
         """On each shared capacity."""
         data, flow = self.data, self.flow if flow is None else flow
-        on_arcs = _routes.arc_flows(self.offset, self.arcs, flow, data.num_arcs)
-        return sums(data.arc_row + 1, on_arcs, len(data.row_arc) + 1)[1:]
+        return _routes.row_loads(self.offset, self.arcs, flow, data.arc_row, len(data.row_arc))
 
     def flows(self) -> Flows:
         """An entry for each arc of each path with flow."""

@@ -26,11 +26,12 @@ _FAINT_PRICE = 1e-6  # of a typical cost
 _PENALTY = 1.0  # the toll, in typical costs, for a load of twice the capacity
 _SLIGHT = 0.01  # an overload, as a share of the capacity
 _STUCK, _URGING = 0.9, 4  # if a round leaves this share of an overload, its penalty grows so much
-_SWING = 3  # an idle path is kept if it is too long by at most this many relative gaps
+_HEADWAY = 0.6  # the share of the overload that the first sweeps may leave
+_SWING = 10  # an idle path is kept if it is too long by at most this many relative gaps
 NEARLY_SHORTEST = 2e-4  # and by this share more
-_CLOSE_FOR_ARCS = 3e-4  # the relative error at which to stop
-_CLOSE_FOR_PATHS = 1.0  # the same, times the square of the number of tight rows
-_CLOSEST = 1.5e-5
+_WORTH_OPENING = 0.3  # an idle path gets flow if it saves this share of what the mean unit could
+_CLOSEST = 1.5e-5  # the least relative error at which to stop
+_CLOSE_FOR_ARCS = 3e-4  # and the largest, if some commodity is not priced by paths
 
 
 class PenaltyTerms(NamedTuple):
@@ -47,9 +48,10 @@ class Schedule(NamedTuple):
     sweeps: int  # between two searches for paths
     period: int  # of the sweeps that look at everything; the others only even out split flows
     multiplier_step: float  # after each sweep. A whole step would make the multipliers swing.
+    least_saving: float = 0.0  # of a unit, for an idle path to get flow
 
 
-_SCHEDULE = Schedule(sweeps=10, period=2, multiplier_step=0.5)
+_SCHEDULE = Schedule(sweeps=12, period=3, multiplier_step=0.3)
 
 
 class WarmUp:
@@ -60,34 +62,45 @@ class WarmUp:
         self._problem, self._paths, self._arcs = problem, paths, arcs
         self._capacity = data.row_capacity
         self._overload = paths.load() + arcs.load() - self._capacity
-        self._multiplier = self._toll = np.zeros(len(self._capacity))
+        self._multiplier = np.zeros(len(self._capacity))
         self._is_watched = np.zeros(len(self._capacity), np.bool_)
         self._penalty = _PENALTY * data.typical_cost / (self._capacity + data.typical_amount / 4)
         self._urgency = np.ones(len(self._capacity))
+        self._toll = (self._penalty * self._overload).clip(0, problem.penalty)
+
+    def makes_headway(self) -> bool:
+        """Tries a few sweeps. They do little where the prices must be far above the usual costs."""
+        before = self._overload.clip(min=0).sum()
+        self._sweep(_SCHEDULE._replace(sweeps=3, period=2))
+        return bool(self._overload.clip(min=0).sum() <= _HEADWAY * before)
 
     def run(self) -> Floats:
-        if not (self._overload > 0).any():
+        if not (self._toll > 0).any():
             return self._toll
-        self._toll = (self._penalty * self._overload).clip(0, self._problem.penalty)
         problem, cost, error = self._problem, math.inf, 0.0
         for rounds in itertools.count(1):
             path_gap = self._find_paths()
             # The first tolls are rough. Once the paths are known, only the multipliers are left.
             sweeps = min(_SCHEDULE.sweeps, 3 * rounds) * (3 if 0 < path_gap < error / 10 else 1)
-            self._sweep(_SCHEDULE._replace(sweeps=sweeps))
+            least_saving = _WORTH_OPENING * path_gap / (self._paths.pairs.demand.sum() or 1)
+            self._sweep(_SCHEDULE._replace(sweeps=sweeps, least_saving=least_saving))
             last_cost, cost = cost, self._paths.total_cost() + self._arcs.total_cost()
             is_tight = self._toll > _FAINT_PRICE * problem.data.typical_cost
-            tight = np.count_nonzero(is_tight)
+            tight = int(np.count_nonzero(is_tight))
             error = path_gap + dot(self._toll, np.abs(self._overload))
-            # The more tight rows, the dearer the master's pivots, and the longer this pays.
-            close_enough = max(_CLOSE_FOR_PATHS / (tight + 10) ** 2, _CLOSEST)
             if len(self._arcs):
-                error, close_enough = error + abs(cost - last_cost), _CLOSE_FOR_ARCS
+                error += abs(cost - last_cost)
             problem.clock.tick(f"warm-up  cost {cost:.10g}  error {error:.2g}  tight rows {tight}")
-            is_settled = error <= max(close_enough, problem.gap) * abs(cost)
+            is_settled = error <= max(self._close_enough(tight), problem.gap) * abs(cost)
             if (is_settled and self._is_nearly_feasible()) or rounds >= 8 + 2 * math.sqrt(tight):
                 break
         return np.where(is_tight, self._toll, 0.0)
+
+    def _close_enough(self, tight: int) -> float:
+        """The more tight rows, the dearer the master's pivots, and the longer the warm-up pays."""
+        if len(self._arcs):
+            return min(max((9 / (tight + 1)) ** 2, _CLOSEST), _CLOSE_FOR_ARCS)
+        return max((20 / max(tight + 10, 80)) ** 4, _CLOSEST)
 
     def _is_nearly_feasible(self) -> bool:
         return bool(

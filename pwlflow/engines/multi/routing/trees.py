@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pwlflow.engines.multi.clock import Clock
 from pwlflow.kernels import _graph, _routes
-from pwlflow.model.multi.answer import CommodityCut, LocalPrices, NodePrices
+from pwlflow.model.multi.answer import CommodityCut, LocalPrices
 from pwlflow.model.multi.data import MultiData
 from pwlflow.model.multi.groups import Group
 from pwlflow.model.multi.tables import ranges
@@ -18,9 +18,7 @@ from pwlflow.model.numbers import Floats, Indices
 _IMPROVEMENT = 1e-11  # less than this, relative, may be the same path summed in another order
 _LANDMARK_WORK = 8  # nodes that a round settles, as a multiple of all, for landmarks to pay
 _LONGEST_FLOOR = 1e3  # typical costs. Longer arcs would leave the landmarks' bounds few digits.
-_TABLE_ENTRIES = 2**17  # of origins times arcs in one part of the evidence, which stays in cache
-_LOCAL_SHARE = 0.1  # of the nodes, below which a search lists the nodes that it reached
-_PRICE_ENTRIES = 2**22  # of origins times nodes in one search for evidence
+_PRICE_ENTRIES = 2**20  # of origins times nodes in one search for evidence
 
 
 class OdPairs(NamedTuple):
@@ -48,12 +46,13 @@ def od_pairs_of(data: MultiData, commodities: Indices) -> OdPairs:
 
 
 class SearchLayout(NamedTuple):
-    """What `Searches` in kernels/routes/searches.hpp keeps a view of."""
+    """What `Layout` in kernels/routes/workspace.hpp keeps a view of."""
 
     num_nodes: int
     tail: Indices
     head: Indices
     origin: Indices
+    floor: Floats  # by arc: at most any length to come
     first_pair: NDArray[np.int64]  # by origin, and the end
     destination: Indices  # by pair
     terms_class: Indices  # by origin
@@ -72,7 +71,7 @@ class Trees:
         self._group_of = np.zeros(data.num_commodities, np.int32)
         self._group_of[self._members] = np.repeat(np.arange(len(groups)), sizes)
         self.pairs = od_pairs_of(data, self._members)
-        self._owner = self._group_of[self.pairs.commodity]
+        self._owner = self._group_of[self.pairs.commodity].astype(np.intp)
 
         leaders = self._members[self._first_member[:-1]]
         _, samples, classes = np.unique(data.terms_class[leaders], True, True)
@@ -86,6 +85,7 @@ class Trees:
             tail=data.tail,
             head=data.head,
             origin=np.array([group.origin for group in groups], np.int32),
+            floor=self._floor(terms.arc[special]),
             first_pair=self._owner.searchsorted(np.arange(len(groups) + 1)).astype(np.int64),
             destination=self.pairs.destination,
             terms_class=classes.astype(np.int32),
@@ -125,7 +125,7 @@ class Trees:
         origins = np.arange(len(self._layout.origin), dtype=np.int32)
         return self._search(origins, toll, np.zeros(len(self._owner)), clock).distance
 
-    def node_prices(self, toll: Floats, clock: Clock) -> Iterator[NodePrices | LocalPrices]:
+    def node_prices(self, toll: Floats, clock: Clock) -> Iterator[LocalPrices]:
         """The evidence for `distances`."""
         data, classes = self._data, self._layout.terms_class
         most, lengths = max(1, _PRICE_ENTRIES // (data.num_nodes + 1)), self._lengths(toll)
@@ -136,11 +136,8 @@ class Trees:
                 prices = self._searches.prices(origins, *lengths, clock.run.threads, clock.poll)
                 members = self._members[slice(*self._first_member[[start, origins[-1] + 1]])]
                 part = LocalPrices(members, self._group_of[members] - np.int32(start), *prices)
-                if len(part.node) < _LOCAL_SHARE * len(origins) * data.num_nodes:
-                    most = min(4 * most, 1 + _PRICE_ENTRIES * len(origins) // (len(part.node) + 1))
-                    yield part
-                else:
-                    yield from _as_tables(data, part)
+                most = min(4 * most, 1 + _PRICE_ENTRIES * len(origins) // (len(part.node) + 1))
+                yield part
                 start += len(origins)
 
     def separating_cut(self, pair: int) -> CommodityCut:
@@ -154,25 +151,20 @@ class Trees:
     def _search(self, origins: Indices, toll: Floats, to_beat: Floats, clock: Clock) -> Routes:
         self.searches += len(origins)
         lengths, threads = self._lengths(toll), clock.run.threads
-        return Routes(*self._searches.route(origins, *lengths, to_beat, threads, clock.poll))
+        return Routes(
+            *self._searches.route(origins, *lengths, not toll.any(), to_beat, threads, clock.poll)
+        )
 
     def _lengths(self, toll: Floats) -> tuple[Floats, Floats]:
         return self._usual_cost + toll, self._special_cost + toll[self._layout.special_arc]
 
+    def _floor(self, special_arc: Indices) -> Floats:
+        floor = self._usual_cost.copy()
+        np.minimum.at(floor, special_arc, self._special_cost)
+        longest = _LONGEST_FLOOR * self._data.typical_cost
+        return np.where(floor < np.inf, floor.clip(0, longest), np.inf)
+
     def _place_landmarks_if_due(self, origins: Indices) -> None:
         if self._searches.directable_work(origins) > _LANDMARK_WORK * self._data.num_nodes:
-            floor = self._usual_cost.copy()
-            np.minimum.at(floor, self._layout.special_arc, self._special_cost)
-            longest = _LONGEST_FLOOR * self._data.typical_cost
-            self._searches.place_landmarks(np.where(floor < np.inf, floor.clip(0, longest), np.inf))
+            self._searches.place_landmarks()
             self._has_landmarks = True
-
-
-def _as_tables(data: MultiData, part: LocalPrices) -> Iterator[NodePrices]:
-    table = np.repeat(part.rest[:, np.newaxis], data.num_nodes, axis=1)
-    table[np.repeat(np.arange(len(table)), part.size), part.node] = part.price
-    most = max(1, _TABLE_ENTRIES // (data.num_arcs + 1))
-    for start in range(0, len(table), most):
-        own = slice(*part.row.searchsorted([start, start + most]))
-        rows = part.row[own] - np.int32(start)
-        yield NodePrices(part.commodities[own], rows, table[start : start + most])
