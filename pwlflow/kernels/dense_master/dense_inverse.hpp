@@ -9,7 +9,6 @@
 #include <span>
 #include <vector>
 
-#include "common/cpu.hpp"
 #include "common/memory.hpp"
 #include "routes/paths.hpp"
 
@@ -67,7 +66,7 @@ class DenseInverse {
     product_.assign(stride_, 0);
     double norm = 0;
     for (const double entry : row) norm += entry * entry;
-    use_avx2_ ? subtract_avx2(row) : subtract(row);
+    subtract(row);
     for (Index each = 0; each < size_; ++each) {
       const double change = factor_[each] * (factor_[each] * norm - 2 * product_[each]);
       squared_norm_[each] = std::max(squared_norm_[each] + change, kLeastNorm);
@@ -92,11 +91,9 @@ class DenseInverse {
     entries_ = std::move(entries), stride_ = Index(wider);
   }
 
-  PWLFLOW_AVX2 void subtract_avx2(std::span<const double> row) { subtract(row); }
-
   // Takes `factor_` times `row` from the inverse, and leaves the old inverse times it in
   // `product_`.
-  [[gnu::always_inline]] void subtract(std::span<const double> row) {
+  void subtract(std::span<const double> row) {
     const std::size_t count = (size_ + 7) / 8 * 8;  // whole vectors; the rest is 0
     Index first = kNone;                            // two columns at a time share their loads
     for (Index second = 0; second < size_; ++second) {
@@ -114,11 +111,9 @@ class DenseInverse {
                    product_.data());
   }
 
-  [[gnu::always_inline]] static void subtract_two(std::size_t count, double one,
-                                                  double* __restrict its_column, double other,
-                                                  double* __restrict other_column,
-                                                  const double* __restrict factor,
-                                                  double* __restrict product) {
+  static void subtract_two(std::size_t count, double one, double* __restrict its_column,
+                           double other, double* __restrict other_column,
+                           const double* __restrict factor, double* __restrict product) {
     for (std::size_t each = 0; each < count; ++each) {
       product[each] += one * its_column[each] + other * other_column[each];
       its_column[each] -= one * factor[each];
@@ -129,7 +124,6 @@ class DenseInverse {
   Index size_ = 0, stride_ = 0;
   Buffer<double> entries_, factor_, product_;
   std::vector<double> squared_norm_;
-  bool use_avx2_ = use_avx2();
 };
 
 }  // namespace pwlflow::dense_master

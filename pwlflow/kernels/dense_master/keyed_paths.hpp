@@ -25,7 +25,7 @@ struct Paths {
 class KeyedPaths {
  public:
   struct Option {
-    Index path, pair;
+    Index path, key;
   };
 
   explicit KeyedPaths(Index num_pairs) : key_(num_pairs, kNone) {}
@@ -63,7 +63,7 @@ class KeyedPaths {
       const Index its_key = key(pair(path));
       if (path == its_key) continue;
       place_[path] = Index(options_.size());
-      options_.push_back({path, pair(path)});
+      options_.push_back({path, its_key});
       for (const auto [constraint, count] : difference(arcs(its_key), arcs(path))) {
         entries.push_back({constraint, {path, count}});
       }
@@ -78,6 +78,9 @@ class KeyedPaths {
   void make_key(Index path) {
     const Index old = std::exchange(key_[pair(path)], path);
     options_[place_[old] = place_[path]].path = old;
+    for (const Index other : of_pair(pair(path))) {
+      if (other != path) options_[place_[other]].key = path;
+    }
   }
 
   // The prices of the constraints are to change at these rates.
@@ -91,10 +94,8 @@ class KeyedPaths {
   }
 
   // By how much an option is longer than its key, and how fast that falls along the direction.
-  double reduced_cost(Option option) const {
-    return length_[option.path] - length_[key(option.pair)];
-  }
-  double fall(Option option) const { return rate_[key(option.pair)] - rate_[option.path]; }
+  double reduced_cost(Option option) const { return length_[option.path] - length_[option.key]; }
+  double fall(Option option) const { return rate_[option.key] - rate_[option.path]; }
 
   void advance(double step) {
     for (Index path = 0; path < size(); ++path) length_[path] += step * rate_[path];

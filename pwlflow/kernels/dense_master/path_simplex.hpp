@@ -18,6 +18,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/cpu.hpp"
 #include "common/poll.hpp"
 #include "dense_master/dense_inverse.hpp"
 #include "dense_master/keyed_paths.hpp"
@@ -53,14 +54,13 @@ class PathSimplex {
     if (basis_.empty() && !add_rows([&](Index row) { return problem_.price[row] > 0; })) return {};
     find_residual_capacities();
     for (bool is_last = false;;) {
-      // This takes in the new keys and rows, and is also a step of iterative refinement.
-      for (Index at = 0; at < num_rows(); ++at)
-        inverse_.add_column(at, residual_[rows_[at]], value_);
+      correct_values();
       Leaving leaving = choose_leaving();
       if (leaving.basic == kNone && is_last) return flows();
       if (leaving.basic != kNone) paths_.list_options(*difference_, num_rows());
       for (; leaving.basic != kNone; leaving = choose_leaving()) {
-        if (++pivots_ > most_pivots || !pivot(leaving)) return {};
+        if (++pivots_ > most_pivots) return {};
+        if (!(use_avx2_ ? pivot_avx2(leaving) : pivot(leaving))) return {};
         poll.should_stop(0, num_rows() * num_rows() / 8 + paths_.size());
       }
       find_residual_capacities();
@@ -79,7 +79,7 @@ class PathSimplex {
   // The slack of a `row`, or else a detour `from` a path `to` another.
   struct Basic {
     Index row = kNone, from = kNone, to = kNone;
-    Index pair = kNone;  // of a detour that is not artificial, which then leaves the key
+    Index pair = kNone;  // of a detour that is not artificial. Such a one is from the key.
   };
   struct Leaving {
     Index basic = kNone;
@@ -114,8 +114,9 @@ class PathSimplex {
         if (const Index row = problem_.arc_row[arc]; row >= 0) residual_[row] -= amount;
       }
     };
-    for (Index pair = 0; pair < paths_.num_pairs(); ++pair)
+    for (Index pair = 0; pair < paths_.num_pairs(); ++pair) {
       load(paths_.key(pair), problem_.demand[pair]);
+    }
     for (Index at = 0; at < num_rows(); ++at) {
       if (basis_[at].row != kNone) {
         residual_[basis_[at].row] -= value_[at];
@@ -123,6 +124,11 @@ class PathSimplex {
         load(basis_[at].to, value_[at]), load(basis_[at].from, -value_[at]);
       }
     }
+  }
+
+  // Takes in new keys and rows, and is also a step of iterative refinement.
+  void correct_values() {
+    for (Index at = 0; at < num_rows(); ++at) inverse_.add_column(at, residual_[rows_[at]], value_);
   }
 
   // Gives each wanted capacity a row with a basic slack of 0, unless that makes too many.
@@ -199,6 +205,8 @@ class PathSimplex {
     paths_.make_key(new_key);
   }
 
+  [[gnu::flatten]] PWLFLOW_AVX2 bool pivot_avx2(Leaving leaving) { return pivot(leaving); }
+
   // Returns false if no pivot of a safe size exists.
   bool pivot(Leaving leaving) {
     const Index at = leaving.basic;
@@ -244,7 +252,9 @@ class PathSimplex {
     horizon_ = kInfinity;
     slope_ = -sign * value_[at];
     for (Index constraint = 0; constraint < num_rows(); ++constraint) offer_row(constraint);
-    for (const Option option : paths_.options()) offer_path(option);
+    for (const Option option : paths_.options()) {
+      if (is_within_horizon(option)) offer_path(option);
+    }
     std::erase_if(breakpoints_, [&](const Breakpoint& each) { return each.order > horizon_; });
     std::make_heap(breakpoints_.begin(), breakpoints_.end());
     while (!breakpoints_.empty()) {
@@ -254,13 +264,13 @@ class PathSimplex {
       if (next.row != kNone) return next;
       const Index pair = paths_.pair(next.path);
       if (next.key != paths_.key(pair)) continue;
-      if (ends_step(pair, paths_.fall({next.path, pair}))) return next;
+      if (ends_step(pair, paths_.fall({next.path, next.key}))) return next;
 
       add_solved(next.key, next.path, -problem_.demand[pair], value_);
       slope_ = -sign * value_[at];
       paths_.make_key(next.path);
       for (const Index path : paths_.of_pair(pair)) {
-        if (offer_path({path, pair})) std::push_heap(breakpoints_.begin(), breakpoints_.end());
+        if (offer_path({path, next.path})) std::push_heap(breakpoints_.begin(), breakpoints_.end());
       }
     }
     return {};
@@ -279,12 +289,16 @@ class PathSimplex {
     breakpoints_.assign(1, {horizon_, room / speed, kNone, kNone, row});
   }
 
+  bool is_within_horizon(Option option) const {
+    return paths_.reduced_cost(option) < horizon_ * paths_.fall(option);
+  }
+
   bool offer_path(Option option) {
     const double fall = paths_.fall(option), slack = std::max(paths_.reduced_cost(option), 0.0);
-    if (!(slack + problem_.cost_noise < horizon_ * fall) || fall < kLeastPivot) return false;
-    breakpoints_.push_back(
-        {(slack + problem_.cost_noise) / fall, slack / fall, option.path, paths_.key(option.pair)});
-    if (ends_step(option.pair, fall)) horizon_ = breakpoints_.back().order;
+    const double order = (slack + problem_.cost_noise) / fall;
+    if (fall < kLeastPivot || order >= horizon_) return false;
+    breakpoints_.push_back({order, slack / fall, option.path, option.key});
+    if (ends_step(paths_.pair(option.path), fall)) horizon_ = order;
     return true;
   }
 
@@ -324,10 +338,12 @@ class PathSimplex {
   std::vector<Index> num_detours_;  // by pair
   std::vector<double> key_flow_;    // of the pairs with detours
   std::int64_t pivots_ = 0;
+  bool use_avx2_ = use_avx2();
 
   std::vector<double> direction_, solved_;
   std::vector<Breakpoint> breakpoints_;
-  double horizon_ = 0, slope_ = 0;  // of the step: no breakpoint beyond counts; the objective's
+  double horizon_ = 0;  // the step ends before any breakpoint of a later order
+  double slope_ = 0;    // of the dual objective along the step
 };
 
 }  // namespace pwlflow::dense_master

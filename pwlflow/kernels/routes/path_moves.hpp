@@ -54,26 +54,15 @@ class PathMoves {
     for (Move& move : moves_) {
       const double from = flow_[move.from], to = flow_[move.to];
       if (from == 0 && to == 0) continue;
-      const double slope = lagrangian_.slope(move.cost, changes_of(move));
-      const double least = (slope < 0 ? to : from) == 0 ? least_saving_ : 0;
-      const double most = slope < 0 ? from : -to;
-      if (most == 0 || std::abs(slope) <= least) continue;
-      const auto [amount, curvature] = lagrangian_.descend(slope, changes_of(move), most);
-      shift(move, amount);
-      move.curvature = curvature;
-      if (flow_[move.from] > 0 && flow_[move.to] > 0 && curvature > 0) active_.push_back(move);
+      from > 0 && to > 0 && move.curvature > 0 ? even_out(move) : descend(move);
+      if (flow_[move.from] > 0 && flow_[move.to] > 0 && move.curvature > 0) active_.push_back(move);
     }
     return changes_.size();
   }
 
-  // Only between the paths that the last whole sweep left both in use, with the curvature then.
+  // Only between the paths that the last whole sweep left both in use.
   std::size_t sweep_active() {
-    for (const Move& move : active_) {
-      const double step = -lagrangian_.slope(move.cost, changes_of(move)) / move.curvature;
-      const double amount = std::min(std::max(step, -flow_[move.to]), flow_[move.from]);
-      lagrangian_.move(changes_of(move), amount);
-      shift(move, amount);
-    }
+    for (const Move& move : active_) even_out(move);
     return active_.size();
   }
 
@@ -87,6 +76,25 @@ class PathMoves {
   std::span<const RowChange> changes_of(const Move& move) const {
     return {changes_.data() + move.first_change, move.num_changes};
   }
+
+  void descend(Move& move) {
+    const double slope = lagrangian_.slope(move.cost, changes_of(move));
+    const double most = slope < 0 ? flow_[move.from] : -flow_[move.to];
+    const bool opens = flow_[slope < 0 ? move.to : move.from] == 0;
+    if (most == 0 || std::abs(slope) <= (opens ? least_saving_ : 0)) return;
+    const auto [amount, curvature] = lagrangian_.descend(slope, changes_of(move), most);
+    move.curvature = curvature;
+    shift(move, amount);
+  }
+
+  // The steps between two paths in use are small, so the curvature of the last `descend` will do.
+  void even_out(const Move& move) {
+    const double step = -lagrangian_.slope(move.cost, changes_of(move)) / move.curvature;
+    const double amount = std::min(std::max(step, -flow_[move.to]), flow_[move.from]);
+    lagrangian_.move(changes_of(move), amount);
+    shift(move, amount);
+  }
+
   void shift(const Move& move, double amount) {
     flow_[move.from] -= amount;
     flow_[move.to] += amount;

@@ -1,8 +1,8 @@
 // The searches from many origins, round after round as the tolls change.
 //
 // Origins whose searches cover much of the graph go in bundles or, failing that, repair their last
-// trees. On a large graph, one with a single destination searches from both ends, and in a corridor
-// if it comes back often. Once there are landmarks, one with few destinations tries them. Each
+// trees. On a large graph, one with a single destination searches from both ends, and under tolls
+// in a corridor. Once there are landmarks, one with few destinations tries them. Each
 // keeps to what took least work. That depends on the calls so far, and not on the threads.
 #pragma once
 

@@ -3,6 +3,7 @@
 // This is a label-correcting method. Of the nodes whose labels have fallen, it always takes the
 // first in a given order. It visits a node several times, but a visit serves all lanes and needs no
 // heap. Origins that lie close together agree best on the order, and so take the fewest visits.
+// It keeps only distances: to find some paths from them takes less time than to keep all parents.
 #pragma once
 
 #include <algorithm>
@@ -26,28 +27,40 @@ class TreeBundle {
   // The tree of one origin, which answers as a `ShortestTree` does.
   class Lane {
    public:
-    Lane(const TreeBundle& bundle, int lane) : bundle_(bundle), lane_(lane) {}
+    Lane(TreeBundle& bundle, int lane) : bundle_(bundle), lane_(lane) {}
 
     double distance(Index node) const { return bundle_.distance_[node].lane[lane_]; }
 
+    // Searches backwards over the tight arcs, depth first. Only those of length 0 can mislead it.
     void trace(Index node, std::vector<Index>& arcs) const {
-      for (Index arc; (arc = Index(bundle_.entering_[node].lane[lane_])) != kNone;) {
-        arcs.push_back(arc);
-        node = bundle_.graph_.tail(arc);
+      const Star& backward = bundle_.graph_.backward;
+      const std::uint64_t now = ++bundle_.now_;
+      while (node != bundle_.origins_[lane_]) {
+        bundle_.traced_at_[node] = now;
+        const auto entering = backward.leaving(node);
+        const auto step = std::ranges::find_if(entering, [&](const Star::Step& each) {
+          return distance(each.head) + each.length == distance(node) &&
+                 bundle_.traced_at_[each.head] != now;
+        });
+        if (step != entering.end()) {
+          arcs.push_back(step->arc), node = step->head;
+        } else {
+          node = backward.tail(arcs.back()), arcs.pop_back();
+        }
       }
     }
 
     std::span<const Index> settled() const { return bundle_.order_; }
 
    private:
-    const TreeBundle& bundle_;
+    TreeBundle& bundle_;
     int lane_;
   };
 
-  explicit TreeBundle(const Star& graph)
+  explicit TreeBundle(const Stars& graph)
       : graph_(graph),
-        distance_(graph.num_nodes()),
-        entering_(distance_.size()),
+        distance_(graph.forward.num_nodes()),
+        traced_at_(distance_.size(), 0),
         rank_(distance_.size()),
         waiting_(distance_.size() / 64 + 1) {}
 
@@ -55,10 +68,9 @@ class TreeBundle {
   // number of visits, and gives up once that is past `most_visits`.
   std::size_t grow(std::span<const Index> origins, std::span<const Index> order,
                    std::size_t most_visits) {
-    order_ = order;
+    origins_ = origins, order_ = order;
     for (Index rank = 0; rank < Index(order.size()); ++rank) rank_[order[rank]] = rank;
-    std::ranges::fill(distance_, Lanes::all(kUnreached));
-    std::ranges::fill(entering_, Lanes::all(kNone));
+    for (Lanes& each : distance_) each.lane.fill(kUnreached);
     std::ranges::fill(waiting_, 0);
     for (std::size_t lane = 0; lane < origins.size(); ++lane) {
       distance_[origins[lane]].lane[lane] = 0;
@@ -88,12 +100,6 @@ class TreeBundle {
 
   struct alignas(64) Lanes {
     std::array<double, kLanes> lane;
-
-    static Lanes all(double value) {
-      Lanes lanes;
-      lanes.lane.fill(value);
-      return lanes;
-    }
   };
 
   PWLFLOW_AVX2 std::size_t correct_avx2(std::size_t most) { return correct<Four>(most); }
@@ -112,7 +118,7 @@ class TreeBundle {
       ++visits;
       Vector here[kVectors];
       for (int i = 0; i < kVectors; ++i) here[i] = reinterpret_cast<Vector*>(&distance_[node])[i];
-      for (const Star::Step step : graph_.leaving(node)) {
+      for (const Star::Step step : graph_.forward.leaving(node)) {
         const bool has_fallen = relax(here, step);
         const std::size_t rank = rank_[step.head];
         waiting_[rank / 64] |= std::uint64_t{has_fallen} << rank % 64;
@@ -126,13 +132,10 @@ class TreeBundle {
   template <class Vector, int kVectors>
   [[gnu::always_inline]] bool relax(const Vector (&here)[kVectors], Star::Step step) {
     const auto distance = reinterpret_cast<Vector*>(&distance_[step.head]);
-    const auto entering = reinterpret_cast<Vector*>(&entering_[step.head]);
-    const Vector arc = double(step.arc) - Vector{};
-    decltype(arc < arc) has_fallen{};
+    decltype(here[0] < here[0]) has_fallen{};
     for (int i = 0; i < kVectors; ++i) {
       const Vector there = here[i] + step.length, before = distance[i];
       has_fallen |= there < before;
-      entering[i] = there < before ? arc : entering[i];
       distance[i] = there < before ? there : before;
     }
     std::int64_t any = 0;
@@ -140,11 +143,13 @@ class TreeBundle {
     return any != 0;
   }
 
-  const Star& graph_;
-  std::vector<Lanes> distance_, entering_;  // arcs too are reals, to share the distances' masks
-  std::vector<Index> rank_;                 // in the order
-  std::vector<std::uint64_t> waiting_;      // a bit for each rank
-  std::span<const Index> order_;
+  const Stars& graph_;
+  std::vector<Lanes> distance_;
+  std::vector<std::uint64_t> traced_at_;
+  std::uint64_t now_ = 0;
+  std::vector<Index> rank_;             // in the order
+  std::vector<std::uint64_t> waiting_;  // a bit for each rank
+  std::span<const Index> origins_, order_;
   bool use_avx2_ = use_avx2();
 };
 

@@ -48,7 +48,7 @@ class Workspace {
 
   ShortestTree& forward() { return built(forward_, graph().forward); }
   ShortestTree& backward() { return built(backward_, graph().backward); }
-  TreeBundle& bundle() { return built(bundle_, graph().forward); }
+  TreeBundle& bundle() { return built(bundle_, graph()); }
   ShortestTree& floor_forward() { return built(floor_forward_, floor_.forward); }
   ShortestTree& floor_backward() { return built(floor_backward_, floor_.backward); }
 
@@ -68,7 +68,7 @@ class Workspace {
   const Stars& graph() const { return own_ ? *own_ : usual_; }
 
   template <class Tree>
-  static Tree& built(std::optional<Tree>& tree, const Star& graph) {
+  static Tree& built(std::optional<Tree>& tree, const auto& graph) {
     return tree ? *tree : tree.emplace(graph);
   }
 

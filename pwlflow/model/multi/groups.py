@@ -14,7 +14,7 @@ from pwlflow.model.multi.tables import pair_keys
 from pwlflow.model.numbers import Floats, Indices
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Group:
     data: MultiData
     members: Indices

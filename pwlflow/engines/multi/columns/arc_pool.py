@@ -69,7 +69,9 @@ class ArcPool:
         return dot(self.cost, self.flow)
 
     def load(self) -> Floats:
-        (used,) = (self.flow != 0).nonzero()
+        if not len(self):
+            return np.zeros(len(self.data.row_arc))
+        used = np.flatnonzero(self.flow != 0)
         return self.data.row_load(self.arc[used], self.flow[used])
 
     def flows(self) -> Iterator[Flows]:

@@ -59,9 +59,8 @@ class DenseGeneration:
             )
         )
 
-    def candidates(self, best_bound: float) -> Iterator[Candidate]:
-        """`best_bound` is that of the first prices."""
-        problem, paths, best_price = self._problem, self._paths, self._price.copy()
+    def candidates(self) -> Iterator[Candidate]:
+        problem, paths, best_bound, best_price = self._problem, self._paths, -np.inf, self._price
         for _ in range(_MOST_ROUNDS):
             if not self._solve_master():
                 return

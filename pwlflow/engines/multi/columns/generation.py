@@ -47,10 +47,10 @@ def generate_columns(problem: ElasticProblem) -> Iterator[Candidate]:
         if generation.keeps_capacities():
             yield from generation.candidates()
             return
-    start = start.at_prices(problem, warm_up.run())
+    start = start._replace(price=warm_up.run())
     if start.suits_dense_master(problem):
-        yield from DenseGeneration(problem, start.paths, start.price).candidates(start.bound)
-    yield from _Generation(problem, start, from_trees=False).candidates()
+        yield from DenseGeneration(problem, start.paths, start.price).candidates()
+    yield from _Generation(problem, start.searched(problem), from_trees=False).candidates()
 
 
 class _Start(NamedTuple):
@@ -80,12 +80,13 @@ class _Start(NamedTuple):
         is_small = int(np.count_nonzero(self.price)) <= MOST_TIGHT and not self.has_many_ties()
         return is_small and not len(self.arcs) and not is_badly_scaled(problem.data)
 
-    def at_prices(self, problem: ElasticProblem, price: Floats) -> "_Start":
-        paths = self.paths
+    def searched(self, problem: ElasticProblem) -> "_Start":
+        """With the bound of its prices, and the cheapest ways under them."""
+        paths, price = self.paths, self.price
         lengths = paths.lengths(problem.data.on_arcs(price))
         bound, routes = problem.pricing.search(price, paths.least_by_pair(lengths), problem.clock)
         paths.renew(lengths, routes, NEARLY_SHORTEST)
-        return self._replace(price=price, bound=bound)
+        return self._replace(bound=bound)
 
 
 class _Generation:
