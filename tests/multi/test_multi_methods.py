@@ -16,7 +16,7 @@ from pwlflow.checks.multi.bounds import lower_bound
 from pwlflow.engines.multi import auto
 from pwlflow.engines.multi.barrier import affine, block_program, blocks
 from pwlflow.engines.multi.clock import Clock
-from pwlflow.engines.multi.columns import dense_master, generation, highs, master, warm_up
+from pwlflow.engines.multi.columns import chains, dense_master, generation, highs, master, warm_up
 from pwlflow.engines.multi.routing import trees
 from pwlflow.engines.multi.routing.pricing import Pricing
 from pwlflow.engines.options import MultiOptions
@@ -155,14 +155,14 @@ def test_a_slowed_clock_changes_nothing(build, monkeypatch):
 def test_the_master_is_interrupted_between_pivots(monkeypatch):
     run, pivots = highs.LivingModel._run, []
 
-    def run_with_listener(model):
+    def run_with_listener(model, *arguments):
         def listen(_):
             pivots.append(1)
             if len(pivots) == 5:
                 raise KeyboardInterrupt
 
         model._clock = Clock(Run(on_progress=listen))
-        return run(model)
+        return run(model, *arguments)
 
     monkeypatch.setattr(highs.LivingModel, "_run", run_with_listener)
     monkeypatch.setattr(warm_up.WarmUp, "run", lambda self: self._toll)
@@ -213,11 +213,13 @@ def test_highs_goes_on_where_the_dense_master_gives_up(limit, monkeypatch):
 def test_contracted_chains_leave_highs_fewer_rows_and_the_same_optimum(monkeypatch):
     run, rows = highs.LivingModel._run, []
     monkeypatch.setattr(
-        highs.LivingModel, "_run", lambda model: rows.append(len(model._rows)) or run(model)
+        highs.LivingModel, "_run", lambda model, *x: rows.append(len(model._rows)) or run(model, *x)
     )
     contracted, fewer = pwlflow.solve(inventory(), "columns"), rows[0]
     rows.clear()
-    monkeypatch.setattr(master, "ContractingSolver", highs.LivingModel)
+    monkeypatch.setattr(
+        master, "ContractingSolver", lambda *setting, **_: highs.LivingModel(*setting)
+    )
     assert pwlflow.solve(inventory(), "columns").objective == pytest.approx(contracted.objective)
     assert fewer < 0.8 * rows[0]
 
@@ -238,6 +240,20 @@ def test_the_warm_up_is_left_out_where_prices_are_far_above_the_costs(bypass_cos
     answer = auto.solve(network._data, Run(log=lines.append), MultiOptions())
     assert network._data.total_cost(answer.flows) == pytest.approx(392 + 8 * bypass_cost)
     assert any("warm-up" in line for line in lines) == warms_up
+
+
+def test_the_interior_point_takes_over_a_master_from_trees_that_is_slow(monkeypatch):
+    expected = pwlflow.solve(inventory()).objective
+    monkeypatch.setattr(generation._Start, "is_nearly_feasible", lambda *_: True)
+    monkeypatch.setattr(warm_up.WarmUp, "makes_headway", lambda _: False)
+    monkeypatch.setattr(generation._Generation, "keeps_capacities", lambda _: True)
+    assert "interior_masters" not in pwlflow.solve(inventory(), "columns").details
+    monkeypatch.setattr(chains, "INTERIOR_PIVOTS", 1)
+    monkeypatch.setattr(chains, "_PIVOTS_A_ROW", 0)
+    solution = pwlflow.solve(inventory(), "columns")
+    assert solution.details["interior_masters"] > 1
+    assert solution.objective == pytest.approx(expected, rel=1e-6)
+    assert "note" not in solution.details
 
 
 def test_a_master_that_keeps_tied_flows_has_the_same_optimum(monkeypatch):

@@ -9,28 +9,49 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pwlflow.engines.multi.clock import Clock
-from pwlflow.engines.multi.columns.highs import LivingModel
+from pwlflow.engines.multi.columns.highs import INTERIOR_PIVOTS, LivingModel
 from pwlflow.engines.multi.columns.program import Entries, Program
 from pwlflow.kernels import _routes
 from pwlflow.model.multi.tables import summed, sums
 from pwlflow.model.numbers import Floats, Mask
 
+_PIVOTS_A_ROW = 0.4  # that take as long as the interior point, on a very large master
+_PIVOTS_A_COLUMN = 8  # that is new, on a master for which the simplex has once been too slow
+
 
 class ContractingSolver:
+    """Unless it `is_patient`, the interior point takes over from a simplex that is slow."""
+
     def __init__(
-        self, program: Program, amount_unit: float, cost_unit: float, clock: Clock
+        self,
+        program: Program,
+        amount_unit: float,
+        cost_unit: float,
+        clock: Clock,
+        *,
+        is_patient: bool,
     ) -> None:
         self._program, self._units, self._clock = program, (amount_unit, cost_unit), clock
-        self.pivots = 0
+        self._is_patient, self._old_columns = is_patient, 0
+        self.pivots = self.interior_solves = 0
 
     def solve(self, *, primal: bool) -> None:
         """Updates the program's solution and basis, but not the duals inside the chains."""
         chains = _Chains(self._program)
         contracted = chains.contracted()
         model = LivingModel(contracted, *self._units, self._clock)
-        model.solve(primal=primal)
+        model.solve(primal=primal, patience=self._patience(int(contracted.in_working_set.sum())))
         self.pivots += model.pivots
+        self.interior_solves += model.has_lost_patience
+        self._old_columns = len(self._program.cost)
         chains.expand(contracted)
+
+    def _patience(self, rows: int) -> float:
+        if self._is_patient:
+            return np.inf
+        pivots = max(INTERIOR_PIVOTS, _PIVOTS_A_ROW * rows)
+        expected = _PIVOTS_A_COLUMN * (len(self._program.cost) - self._old_columns)
+        return 0 if self.interior_solves and expected > pivots else pivots
 
 
 class _Chains:

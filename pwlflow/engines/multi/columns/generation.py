@@ -96,7 +96,7 @@ class _Generation:
         self._problem, self._from_trees = problem, from_trees
         self._paths, self._arcs, self._best_price, self._best_bound = start
         self._noise = allowed_overload(data) / 100
-        self._master = master = Master(problem, contracts_chains=len(start.arcs) > 0)
+        self._master = master = Master(problem, has_arcs=len(start.arcs) > 0, from_trees=from_trees)
         if not from_trees:
             is_near = self._overload() > (_NEARLY_FULL - 1) * data.row_capacity
             master.enforce(is_near | (start.price > 0), is_tight=start.price > 0)

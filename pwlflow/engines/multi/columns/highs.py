@@ -1,5 +1,6 @@
 """Keeps one HiGHS model in step with a growing `Program`, and solves it from its last basis."""
 
+import math
 from types import ModuleType
 from typing import Any
 
@@ -12,6 +13,7 @@ from pwlflow.engines.multi.errors import MissingHighsError, StalledError
 from pwlflow.model.numbers import Floats, Indices
 
 _MOST_PIVOTS = 200  # for each row and column in one solve; more is cycling on rounding errors
+INTERIOR_PIVOTS = 3000  # that take about as long as the interior point on a sparse master
 _DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
 _OPTIONS = {
     "output_flag": False,
@@ -51,9 +53,13 @@ class LivingModel:
         self._row_upper = np.empty(0)  # as HiGHS has them
         self._num_columns = 0
         self.pivots = 0
+        self.has_lost_patience = False
 
-    def solve(self, *, primal: bool) -> None:
-        """Updates the program's solution and basis, by the primal or the dual simplex."""
+    def solve(self, *, primal: bool, patience: float = math.inf) -> None:
+        """Updates the program's solution and basis, by the primal or the dual simplex.
+
+        After `patience` pivots, HiGHS's interior point and crossover find the basis instead.
+        """
         program = self._program
         self._update()
         if not self._highs.getNumNz():  # HiGHS would make no basis
@@ -61,7 +67,11 @@ class LivingModel:
             program.is_basic[:], program.row_is_basic[:] = False, True
             return
         self._highs.setOptionValue("simplex_strategy", _PRIMAL if primal else _DUAL)
-        if not self._run():
+        is_solved = self._run(patience)
+        if not is_solved and patience < math.inf:
+            self._find_basis_from_inside()
+            is_solved = self._run()
+        if not is_solved:
             self._highs.clearSolver()  # an ill-conditioned basis is not worth keeping
             if not self._run():
                 outcome = self._highs.modelStatusToString(self._highs.getModelStatus())
@@ -115,32 +125,49 @@ class LivingModel:
         basis.valid = True
         self._highs.setBasis(basis)
 
-    def _run(self) -> bool:
-        """One run, which HiGHS's callback interrupts at the time limit or on Ctrl-C."""
+    def _run(self, patience: float = math.inf) -> bool:
+        """One run of the simplex. Returns whether it reached the optimum."""
+        highs, clock = self._highs, self._clock
+        size = highs.getNumRow() + highs.getNumCol()
+        most_pivots = min(patience, _MOST_PIVOTS * size, clock.budget / size + 1, 2**31 - 1)
+        highs.setOptionValue("simplex_iteration_limit", int(most_pivots))
+        self._run_until_stopped()
+        pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        self.pivots += pivots
+        clock.spend(pivots * size)
+        return bool(highs.getModelStatus() == self._highspy.HighsModelStatus.kOptimal)
+
+    def _find_basis_from_inside(self) -> None:
+        """If that fails, the simplex goes on from where it was."""
+        highs, before = self._highs, self._highs.getBasis()
+        self.has_lost_patience = True
+        highs.setOptionValue("solver", "ipm")
+        highs.setOptionValue("solver", "ipx")  # the versions that have two know it by this name
+        self._run_until_stopped()
+        highs.setOptionValue("solver", "simplex")
+        highs.setBasis(found if (found := highs.getBasis()).valid else before)
+        self._clock.spend(INTERIOR_PIVOTS * (highs.getNumRow() + highs.getNumCol()))
+
+    def _run_until_stopped(self) -> None:
+        """HiGHS's callback interrupts it at the time limit or on Ctrl-C."""
         highs, clock, raised = self._highs, self._clock, list[BaseException]()
 
-        def on_pivot(_kind: int, _text: str, _facts: Any, reply: Any, _data: Any) -> None:
+        def on_iteration(_kind: int, _text: str, _facts: Any, reply: Any, _data: Any) -> None:
             try:
                 clock.check()
             except BaseException as error:  # it must not unwind through HiGHS
                 raised.append(error)
                 reply.user_interrupt = True
 
-        size = highs.getNumRow() + highs.getNumCol()
-        most_pivots = min(_MOST_PIVOTS * size, clock.budget / size + 1, 2**31 - 1)
-        highs.setOptionValue("simplex_iteration_limit", int(most_pivots))
-        highs.setCallback(on_pivot, None)
+        highs.setCallback(on_iteration, None)
         highs.startCallback(self._highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+        highs.startCallback(self._highspy.cb.HighsCallbackType.kCallbackIpmInterrupt)
         try:
             highs.run()
         finally:
             highs.disableCallbacks()
         if raised:
             raise raised.pop()
-        pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        self.pivots += pivots
-        clock.spend(pivots * size)
-        return bool(highs.getModelStatus() == self._highspy.HighsModelStatus.kOptimal)
 
     def _read_solution(self) -> None:
         program, solution = self._program, self._highs.getSolution()

@@ -18,7 +18,7 @@ from pwlflow.model.numbers import Floats, Mask
 
 
 class Master:
-    def __init__(self, problem: ElasticProblem, *, contracts_chains: bool) -> None:
+    def __init__(self, problem: ElasticProblem, *, has_arcs: bool, from_trees: bool) -> None:
         data = problem.data
         self._problem, self.program = problem, Program()
         self._num_capacities = len(data.row_capacity)
@@ -30,8 +30,11 @@ class Master:
         else:
             amount_unit = power_of_two(max(amount_range(data).least, 1e-5 * data.supplied.max()))
             cost_unit = power_of_two(max(data.smallest_cost, 1e-3 * data.typical_cost))
-            solver = ContractingSolver if contracts_chains else LivingModel
-            self._solver = solver(self.program, amount_unit, cost_unit, problem.clock)
+            setting = self.program, amount_unit, cost_unit, problem.clock
+            if has_arcs:
+                self._solver = ContractingSolver(*setting, is_patient=not from_trees)
+            else:
+                self._solver = LivingModel(*setting)
 
     @property
     def in_working_set(self) -> Mask:
@@ -70,6 +73,8 @@ class Master:
         before = self._solver.pivots
         self._solver.solve(primal=primal)
         self._problem.statistics.add(master_pivots=self._solver.pivots - before)
+        if solves := getattr(self._solver, "interior_solves", 0):
+            self._problem.statistics.counters["interior_masters"] = solves
         price: Floats = -self.program.dual[: self._num_capacities]
         return np.clip(price, 0, self._problem.penalty) + 0.0
 
