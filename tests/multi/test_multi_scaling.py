@@ -73,3 +73,16 @@ def test_harsh_numbers_get_the_exact_answer_or_a_refusal_that_names_them(engine,
         assert "with costs from" in str(refusal)  # noqa: PT017
     else:
         assert_agrees(problem, solution)
+
+
+@pytest.mark.parametrize("engine", ["columns", "blocks", "affine"])
+@pytest.mark.parametrize("supply", [0, 5e7])
+def test_large_amounts_do_not_hide_a_narrow_negative_cycle(engine, supply):
+    network = MultiNetwork.from_arrays(
+        [0, 0, 1, 1],
+        [1, 1, 1, 0],
+        supply=[[supply, -supply]],
+        cost=[0, 4e8, -9e4, 2e9],
+        capacity=[6e7, 5e7, 30, 2e9],
+    )
+    assert pwlflow.solve(network, engine).objective == pytest.approx(-2.7e6, rel=2e-6)

@@ -148,8 +148,8 @@ def relative_gap(data: MultiData, objective: float, bound: float) -> float:
 
 
 def _cost_scale(data: MultiData, objective: float) -> float:
-    """An objective near 0 is measured against the smallest cost times the smallest supply."""
-    return max(abs(objective), data.smallest_cost * data.smallest_amount)
+    """An objective near 0 is measured against the smallest cost times the smallest flow."""
+    return max(abs(objective), data.smallest_cost * data.smallest_flow)
 
 
 def lower_bound(data: MultiData, price: Floats, node_prices: Evidence) -> Sum:

@@ -218,6 +218,14 @@ class MultiData(Realigned):
         return float(np.abs(self.supplies.amount).min(initial=self.typical_amount))
 
     @cached_property
+    def smallest_flow(self) -> float:
+        """The least supply or, if a negative cycle could fill one, the least capacity."""
+        if not ((self.cost < 0).any() or (self.terms.cost < 0).any()):
+            return self.smallest_amount
+        limits = np.concatenate([self.capacity, self.own_capacity, self.terms.capacity])
+        return float(limits[limits > 0].min(initial=self.smallest_amount))
+
+    @cached_property
     def smallest_supply(self) -> Floats:
         """Each commodity's least supply or demand; for one without any, the problem's."""
         smallest = np.full(self.num_commodities, np.inf)
