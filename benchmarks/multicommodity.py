@@ -1,15 +1,17 @@
-"""Times `auto` against HiGHS on generated multicommodity problems, and prints a Markdown table.
+"""Times `auto` against HiGHS on multicommodity problems, and prints a Markdown table.
 
 HiGHS gets the arc-node linear program with commodities merged by origin; building it is not timed.
-Its time is that of the faster of its dual simplex and its interior point, each run once. Ours is
-the median of three runs of `pwlflow.solve`, with the check of the certificate.
+On generated problems its time is that of the faster of its dual simplex and its interior point,
+and on files that of its defaults. Ours is the median of three runs of `pwlflow.solve`, or one if
+it is long, with the check of the certificate.
 """
 
 import argparse
 import math
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -33,8 +35,10 @@ INSTANCES: list[tuple[str, dict[str, Any]]] = [
 ]
 
 
-def time_highs(network: pwlflow.MultiNetwork, clock: Clock) -> tuple[float, float, str]:
-    """The best time, the optimum and the method. The second is stopped once it has lost."""
+def time_highs(
+    network: pwlflow.MultiNetwork, methods: list[str], clock: Clock
+) -> tuple[float, float, str]:
+    """The best time, the optimum and the method. A later method is stopped once it has lost."""
     program = arc_node_program(network._data, merged=True)
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = program.matrix.shape
@@ -44,7 +48,7 @@ def time_highs(network: pwlflow.MultiNetwork, clock: Clock) -> tuple[float, floa
     model.a_matrix_.start_, model.a_matrix_.index_ = program.matrix.indptr, program.matrix.indices
     model.a_matrix_.value_ = program.matrix.data
     best, limit = (math.inf, math.nan, ""), math.inf
-    for method in ("ipm", "simplex"):
+    for method in methods:
         highs = highspy.Highs()
         for name, value in {"output_flag": False, "solver": method, "time_limit": limit}.items():
             highs.setOptionValue(name, value)
@@ -61,45 +65,54 @@ def time_ours(
     network: pwlflow.MultiNetwork, clock: Clock, threads: int | None
 ) -> tuple[float, pwlflow.MultiSolution]:
     seconds = []
-    for _ in range(3):
+    while len(seconds) < 3 and sum(seconds) < 10:
         started = clock()
         solution = pwlflow.solve(network, threads=threads)
         seconds.append(clock() - started)
     return statistics.median(seconds), solution
 
 
+def instances(options: argparse.Namespace) -> Iterator[tuple[str, str, pwlflow.MultiNetwork]]:
+    """The name, group and network of each."""
+    for path in options.files:
+        yield path.name, "files", pwlflow.read(path, format=options.format)
+    for family, parameters in [] if options.files else INSTANCES:
+        if options.family in (None, family):
+            group = "grid and planar" if family.startswith("multi-") else family
+            yield family, group, pwlflow.generate(family, options.seed, **parameters)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--family", help="only the instances of this family")
+    parser.add_argument("--files", nargs="+", type=Path, default=[], help="instead of families")
+    parser.add_argument("--format", help="of the files")
+    parser.add_argument("--no-peer", action="store_true", help="for problems too large for HiGHS")
     parser.add_argument("--cpu-time", action="store_true", help="one thread, for a busy machine")
     options = parser.parse_args()
     clock, threads = (time.process_time, 1) if options.cpu_time else (time.perf_counter, None)
+    methods = ["choose"] if options.files else ["ipm", "simplex"]
 
     pwlflow.solve(pwlflow.generate("inventory"))  # imports are not timed
     rows: list[list[str]] = []
     speed_ups: dict[str, list[float]] = {}
-    for family, parameters in INSTANCES:
-        if options.family not in (None, family):
-            continue
-        network = pwlflow.generate(family, options.seed, **parameters)
-        theirs, optimum, method = time_highs(network, clock)
+    for name, group, network in instances(options):
         ours, solution = time_ours(network, clock, threads)
-        if solution.objective is None or not math.isclose(
-            solution.objective, optimum, rel_tol=2e-6
-        ):
-            raise SystemExit(f"{family} {parameters}: {solution}, but HiGHS finds {optimum}")
-        group = "grid and planar" if family.startswith("multi-") else family
-        speed_ups.setdefault(group, []).append(theirs / ours)
         sizes = (f"{n:,}" for n in (network.num_nodes, network.num_arcs, network.num_commodities))
-        times = f"{theirs:.2f}", f"{ours:.3f}", f"{theirs / ours:.1f}"
-        rows.append([family, method, solution.engine, *sizes, *times])
+        rows.append([name, solution.engine, *sizes, f"{ours:.3f}"])
+        if options.no_peer:
+            continue
+        theirs, optimum, method = time_highs(network, methods, clock)
+        if not math.isclose(solution.objective or math.nan, optimum, rel_tol=2e-6):
+            raise SystemExit(f"{name}: {solution}, but HiGHS finds {optimum}")
+        speed_ups.setdefault(group, []).append(theirs / ours)
+        rows[-1] += [f"{theirs:.2f}", method, f"{theirs / ours:.1f}"]
+    header = ["Instance", "`auto` by", "Nodes", "Arcs", "Commodities", "`auto`, s"]
+    header += [] if options.no_peer else ["HiGHS, s", "HiGHS by", "Speed-up"]
+    print(markdown(header, rows, text_columns=2))
     for group, ratios in speed_ups.items():
-        rows.append(
-            [f"Geometric mean, {group}", *[""] * 7, f"{statistics.geometric_mean(ratios):.1f}"]
-        )
-    header = ["Family", "HiGHS by", "`auto` by", "Nodes", "Arcs", "Commodities"]
-    print(markdown([*header, "HiGHS (s)", "`auto` (s)", "Speed-up"], rows, text_columns=3))
+        print(f"\nGeometric mean, {group}: {statistics.geometric_mean(ratios):.1f}")
 
 
 if __name__ == "__main__":
