@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <utility>
@@ -15,6 +16,14 @@ struct Meter {
   std::int64_t forecast;   // the most that the whole work was ever expected to be
   std::int64_t allowance;  // a forecast beyond it is reported at once
 };
+
+// The work still needed to clear an imbalance, of which `share` is left after `work`. The last
+// units are the dearest. The curve was fitted to the simplex and push-relabel on 40 kinds of
+// network.
+inline double work_to_clear(double share, double work) {
+  const double done = std::min(0.35 + 0.19 * std::sqrt(-std::log2(std::min(share, 1.0))), 1.0);
+  return work / done - work;
+}
 
 // Thrown out of a set-up that has nothing to show when it is stopped.
 struct Stopped {};

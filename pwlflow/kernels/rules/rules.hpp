@@ -149,7 +149,7 @@ class BestCycle final : public EnteringRule<Basis> {
       const auto violation = static_cast<double>(basis.violation(arc));
       if (violation == 0) continue;
       if (out_of_time_) return arc;  // the pivot loop is about to notice
-      const auto move = basis.plan(arc);
+      const auto move = basis.plan(arc, /*is_whole=*/true);
       const auto tree_arcs = move.cycle.down.nodes.size() + move.cycle.up.nodes.size();
       // The thesis's violation / sqrt(violation^2 + tree_arcs) ranks arcs as the second of these
       // does.

@@ -67,7 +67,7 @@ struct Basis {
   }
 
   // For an eligible arc. Valid until the next call.
-  Move plan(Index arc) {
+  Move plan(Index arc, bool is_whole = false) {
     const Flow flow = resting_flow[arc];
     const bool forwards = tension(arc) > arcs.right[arc];
     const auto piece = forwards ? curves.above(arc, flow) : curves.below(arc, flow);
@@ -76,7 +76,7 @@ struct Basis {
     const Index target = forwards ? arcs.head[arc] : arcs.tail[arc];
     return {forwards,  source,
             target,    forwards ? of_tail : of_tail.reversed(),
-            piece.low, tree.trace(source, target)};
+            piece.low, tree.trace(source, target, is_whole)};
   }
 
   Pivot<Flow> pivot(Index arc) {

@@ -17,10 +17,10 @@ class BlockRule final : public EnteringRule<Basis> {
  public:
   using Cost = typename Basis::Cost;
 
-  // Near an optimum, most eligible arcs must enter sooner or later, and one strip is choice enough.
+  // Near an optimum, most eligible arcs must enter sooner or later, and a few strips are enough.
   BlockRule(const Basis& basis, bool is_near_optimum)
       : num_strips_((basis.num_arcs() + kStripLength - 1) / kStripLength),
-        least_strips_(is_near_optimum ? 1 : std::ceil(std::sqrt(basis.num_arcs()) / kStripLength)),
+        least_strips_(std::min(strips_in_root(basis), is_near_optimum ? 3 : num_strips_)),
         stride_(std::ceil(num_strips_ * kGoldenSection)) {
     while (std::gcd(stride_, num_strips_) > 1) ++stride_;
   }
@@ -37,10 +37,18 @@ class BlockRule final : public EnteringRule<Basis> {
 
   Index arcs_priced(const Basis&) const override { return priced_ * kStripLength; }
 
+  bool has_had_plenty() override {
+    return std::exchange(strips_with_winner_, 0) > 0.9 * std::exchange(strips_priced_, 0);
+  }
+
  private:
   static constexpr std::size_t kListSize = 12;
   // Steps of this share of the table keep the strips of any one block evenly spread.
   static constexpr double kGoldenSection = 0.381966;
+
+  static Index strips_in_root(const Basis& basis) {
+    return std::ceil(std::sqrt(basis.num_arcs()) / kStripLength);
+  }
 
   void reprice_list(const Basis& basis) {
     std::size_t kept = 0;
@@ -57,13 +65,16 @@ class BlockRule final : public EnteringRule<Basis> {
     if (next_strip_ >= num_strips_) next_strip_ -= num_strips_;
     prefetch_strip(basis.arcs, next_strip_ * kStripLength);
     const auto winner = best_arc(basis.arcs, basis.tree.prices(), first, vectors_);
+    ++strips_priced_;
     if (winner.violation == 0) return;
+    ++strips_with_winner_;
     if (list_.size() < kListSize) return list_.push_back(winner);
     auto& weakest = *std::ranges::min_element(list_, {}, &Candidate<Cost>::violation);
     if (weakest.violation < winner.violation) weakest = winner;
   }
 
   Index num_strips_, least_strips_, stride_, next_strip_ = 0, priced_ = 0;
+  std::int64_t strips_priced_ = 0, strips_with_winner_ = 0;
   std::vector<Candidate<Cost>> list_;
   bool vectors_ = use_avx2();
 };

@@ -26,10 +26,11 @@ class PivotLoop {
         supply_(network.supply),
         rule_(rule),
         poll_(poll),
-        is_linear_(network.is_linear()) {}
+        slowness_(slowness_of(network)) {}
 
   // `penalty` is the one that the basis was built with.
   Result<Stored<Cost>> solve(Cost penalty, Cost full_penalty) {
+    is_cold_ = penalty == full_penalty;
     for (;;) {
       const Ending ending = pivot_to_the_end();
       if (ending != Ending::kInfeasible || penalty == full_penalty) return report(ending);
@@ -39,10 +40,9 @@ class PivotLoop {
   }
 
  private:
-  static constexpr int kGrowth = 2, kCachedNodes = 1 << 19;
+  static constexpr int kGrowth = 2;
 
   Ending pivot_to_the_end() {
-    // Renumbering pays once walking scattered runs has cost as much as it does.
     const std::int64_t renumbering_cost =
         2 * std::int64_t{basis_.tree.size()} + basis_.num_arcs() / 4;
     for (std::int64_t work = 0; !poll_.should_stop(counters_.pivots, work);) {
@@ -60,28 +60,36 @@ class PivotLoop {
       counters_.degenerate_pivots += last_.step == 0;
       work = work_of_last_pivot();
       if (poll_.work() > next_forecast_) forecast();
-      if (basis_.tree.runs_walked() > renumbering_cost) basis_.renumber_nodes();
+      if (basis_.tree.is_renumbering_due(renumbering_cost)) basis_.renumber_nodes();
     }
     return Ending::kStopped;
   }
 
-  // The weights were fitted to the times of 29 kinds of network.
+  // The weights were fitted to the times of 40 kinds of network.
   std::int64_t work_of_last_pivot() {
     const auto shifts = basis_.tree.take_shift_counts();
-    const std::int64_t pricing = std::int64_t{rule_.arcs_priced(basis_)} * (4 + sizeof(Cost) / 2);
-    const std::int64_t work = (is_linear_ ? 520 : 850) + 17 * (last_.cycle_length + shifts.runs) +
-                              (pricing + shifts.prices) / 2;
-    return work + work * std::min(basis_.tree.size(), kCachedNodes) / kCachedNodes;  // for misses
+    const double pricing = rule_.arcs_priced(basis_) * (1 + sizeof(Cost) / 6.0);
+    const double walks = 13.0 * last_.cycle_length + 18 * shifts.runs + 3 * shifts.ranks;
+    return slowness_ * (800 + pricing + walks + shifts.prices * sizeof(Cost) / 8);
   }
 
-  // While artificial arcs still carry much of what they did at first, the end is far off.
-  void forecast() {
-    const double left = artificial_flow();
-    most_artificial_flow_ = std::max({most_artificial_flow_, left, 1.0});
-    const double share_left = left / most_artificial_flow_;
-    poll_.expect_more(poll_.work() * (left > 0 ? std::min(0.2 + 2 * share_left, 0.9) : 0.1));
-    next_forecast_ = poll_.work() + poll_.work() / 8;
+  // Cache misses slow pivots down sooner than they do the pushes of a rival in a race.
+  static double slowness_of(const NetworkView<Stored<Cost>>& network) {
+    return 1.15 + 0.6 * std::min((network.num_nodes() + network.num_arcs() / 3.0) / 1e5, 1.0);
   }
+
+  // Artificial flow tells the progress while there is any. A circulation never has any.
+  void forecast() {
+    const double left = artificial_flow(), work = poll_.work();
+    const double more = !rule_.has_had_plenty() ? work / 10
+                        : is_cold_circulation() ? work
+                                                : work / 4;
+    most_artificial_flow_ = std::max({most_artificial_flow_, left, 1.0});
+    poll_.expect_more(std::max(work_to_clear(left / most_artificial_flow_, work), more));
+    next_forecast_ = work * 9 / 8;
+  }
+
+  bool is_cold_circulation() const { return is_cold_ && most_artificial_flow_ <= 1; }
 
   void assert_invariants(bool is_last) const {
     if (!is_last && !is_audit_due(counters_.pivots, basis_.num_arcs())) return;
@@ -145,7 +153,8 @@ class PivotLoop {
   std::span<const Stored<Cost>> supply_;
   EnteringRule<Basis>& rule_;
   Poll& poll_;
-  bool is_linear_;
+  double slowness_;
+  bool is_cold_ = false;
   Pivot<Flow> last_;
   Counters counters_;
   std::int64_t next_forecast_ = 0;

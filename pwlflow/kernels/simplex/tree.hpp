@@ -3,9 +3,15 @@
 // Nodes are threaded in depth-first order, so that a subtree is one stretch of the thread. From
 // time to time they are renumbered in that order. A subtree is then a few runs of consecutive
 // numbers, and shifting its prices is a few vector loops rather than a chase of pointers.
+//
+// A node's rank is above those of its children, which tells a walk round a cycle which side to
+// climb. Renumbering sets it to the size of the subtree, and after that it is only raised where the
+// order demands. So a degenerate pivot that moves a small subtree need not visit its whole cycle.
+// The sizes, which only tell which side of a cut is quicker to shift, then miss that move.
 #pragma once
 
 #include <bit>
+#include <cstdlib>
 #include <span>
 #include <utility>
 #include <vector>
@@ -48,6 +54,7 @@ class Tree {
         thread_(count_),
         price_(count_ + kPricePadding),
         label_(count_),
+        size_(count_),
         run_ends_(count_ / 64 + 1),
         down_path_(count_),
         up_path_(count_),
@@ -59,16 +66,20 @@ class Tree {
   // Nodes are placed in depth-first order, numbered from 1, and then `thread_in_order` is called.
   void place(Index node, Index label, Index parent, const Branch<Flow>& branch, Cost above_parent) {
     label_[node] = label;
-    node_[node].size = 1;
     hang(node, parent, branch);
     price_[node] = price_[parent] + above_parent;
   }
 
   void thread_in_order() {
-    for (Index node = count_ - 1; node > kRoot; --node) {
-      node_[parent(node)].size += node_[node].size;
+    std::ranges::fill(size_, 1);
+    for (Index node = count_ - 1; node > kRoot; --node) size_[parent(node)] += size_[node];
+    for (Index node = 0; node < count_; ++node) {
+      node_[node].rank = size_[node];
+      thread_[node] = {node + 1, node - 1, node + node_[node].rank - 1, thread_[node].arc};
     }
-    rethread();
+    std::ranges::fill(run_ends_, 0);
+    link(count_ - 1, kRoot);
+    runs_walked_ = 0;
   }
 
   Index size() const { return count_; }
@@ -87,18 +98,20 @@ class Tree {
     }
   }
 
-  // Valid until the next call. A node's subtree is larger than any below it, so the smaller of
-  // the two walkers cannot be at the apex yet.
-  TreeCycle<Flow> trace(Index source, Index target) {
+  // Valid until the next call. The walker of lower rank cannot be at the apex yet. Unless
+  // `is_whole`, the sides may end at the first branch that lets no flow down, the blocker.
+  TreeCycle<Flow> trace(Index source, Index target, bool is_whole = false) {
     const Node* const node = node_.data();
     Index *down = down_path_.data(), *up = up_path_.data();
     Index *down_blocker = down, *up_blocker = up;
     Flow down_residual = kInfinite<Flow>, up_residual = kInfinite<Flow>;
     while (source != target) {
-      if (node[source].size < node[target].size) {
-        if (node[source].down < down_residual)
-          down_residual = node[source].down, down_blocker = down;
+      if (node[source].rank < node[target].rank) {
         *down++ = source;
+        if (node[source].down < down_residual) {
+          down_residual = node[source].down, down_blocker = down - 1;
+          if (down_residual == 0 && !is_whole && is_small(source)) break;
+        }
         source = node[source].parent;
       } else {
         if (node[target].up <= up_residual) up_residual = node[target].up, up_blocker = up;
@@ -121,26 +134,29 @@ class Tree {
   void exchange(const typename TreeCycle<Flow>::Side& side, std::span<const Index> other_side,
                 Index new_parent, const Branch<Flow>& entering, Cost shift) {
     const auto stem = side.nodes.first(side.blocker + 1);
-    const Index moved = node_[stem.back()].size;
     cut(stem.back());
-    for (const Index at : side.nodes.subspan(stem.size())) node_[at].size -= moved;
-    shifted_.prices += std::min(moved, count_ - moved);
-    if (2 * moved > count_)
+    const Index moved = size_[stem.back()];
+    for (const Index at : side.nodes.subspan(stem.size())) size_[at] -= moved;
+    for (const Index at : other_side) size_[at] += moved;
+    shifted_.prices += std::abs(std::min<std::int64_t>(moved, std::int64_t{count_} - moved));
+    if (moved > count_ / 2)
       shift_stretch(kRoot, thread_[kRoot].last, -shift);
     else
       shift_subtree(stem.back(), shift);
     reroot(stem);
     attach(stem.front(), new_parent, entering);
-    for (const Index at : other_side) node_[at].size += moved;
+    raise_ranks_above(stem.back());
   }
 
   void shift_subtree(Index top, Cost amount) { shift_stretch(top, thread_[top].last, amount); }
 
-  // The runs that price shifts have gone through since the last renumbering.
-  std::int64_t runs_walked() const { return runs_walked_; }
+  // Once price shifts have gone through as many runs as it costs, or before a rank can overflow.
+  bool is_renumbering_due(std::int64_t cost) const {
+    return runs_walked_ > cost || node_[kRoot].rank > kInfinite<Index> - count_;
+  }
 
   struct ShiftCounts {
-    std::int64_t runs = 0, prices = 0;
+    std::int64_t runs = 0, prices = 0, ranks = 0;
   };
   // What the pivots have shifted since the last call.
   ShiftCounts take_shift_counts() { return std::exchange(shifted_, {}); }
@@ -159,7 +175,7 @@ class Tree {
     permute(price_, spare_price_, order);
     permute(label_, spare_label_, order);
     for (Index node = 1; node < count_; ++node) node_[node].parent = new_number[parent(node)];
-    rethread();
+    thread_in_order();
     return new_number;
   }
 
@@ -176,10 +192,11 @@ class Tree {
     if (std::ssize(order) != count_) return false;
     for (Index at = count_ - 1; at >= 0; --at) {
       const Index node = order[at], last = thread_[node].last;
-      if (node_[node].size != size[node] || position[last] != at + size[node] - 1) return false;
+      if (position[last] != at + size[node] - 1) return false;
       if (node == kRoot) continue;
       const Index above = parent(node);
       if (position[above] >= at || position[thread_[above].last] < position[last]) return false;
+      if (node_[above].rank <= node_[node].rank) return false;
       size[above] += size[node];
     }
     return true;
@@ -187,7 +204,7 @@ class Tree {
 
  private:
   struct Node {  // all that a walk round a cycle reads
-    Index parent, size;
+    Index parent, rank;
     Flow up, down;
   };
   struct Thread {
@@ -196,8 +213,10 @@ class Tree {
     Index arc;   // twice the branch's arc, plus 1 if it points up
   };
 
+  bool is_small(Index top) const { return Index(size_[top]) < count_ / 32; }
+
   void hang(Index node, Index parent, const Branch<Flow>& branch) {
-    node_[node] = {parent, node_[node].size, branch.up, branch.down};
+    node_[node] = {parent, node_[node].rank, branch.up, branch.down};
     thread_[node].arc = 2 * branch.arc + branch.points_up;
   }
 
@@ -245,13 +264,13 @@ class Tree {
       child = own;
       after_child = after_own;
     }
-    const Index total = node_[stem.back()].size;
+    const auto total = size_[stem.back()];
     for (std::size_t i = stem.size() - 1; i > 0; --i) {
+      size_[stem[i]] = total - size_[stem[i - 1]];
       hang(stem[i], stem[i - 1], branch(stem[i - 1]).reversed());
-      node_[stem[i]].size = total - node_[stem[i - 1]].size;
       thread_[stem[i]].last = end;
     }
-    node_[stem.front()].size = total;
+    size_[stem.front()] = total;
     thread_[stem.front()].last = end;
   }
 
@@ -261,6 +280,13 @@ class Tree {
     link(last, thread_[new_parent].next);
     link(new_parent, top);
     replace_last(new_parent, new_parent, last);
+  }
+
+  void raise_ranks_above(Index node) {
+    for (Index above; (above = parent(node)) != kNone; node = above, ++shifted_.ranks) {
+      if (node_[above].rank > node_[node].rank) return;
+      node_[above].rank = node_[node].rank + 1;
+    }
   }
 
   void shift_stretch(Index first, Index last, Cost amount) {
@@ -292,20 +318,12 @@ class Tree {
     values.swap(spare);
   }
 
-  void rethread() {
-    for (Index node = 0; node < count_; ++node) {
-      thread_[node] = {node + 1, node - 1, node + node_[node].size - 1, thread_[node].arc};
-    }
-    std::ranges::fill(run_ends_, 0);
-    link(count_ - 1, kRoot);
-    runs_walked_ = 0;
-  }
-
   Index count_;
   Buffer<Node> node_, spare_node_;
   Buffer<Thread> thread_, spare_thread_;
   Buffer<Price<Cost>> price_, spare_price_;
   Buffer<Index> label_, spare_label_;
+  Buffer<std::uint32_t> size_;      // of each subtree, roughly: it may even wrap below 0
   Buffer<std::uint64_t> run_ends_;  // a bit for each node that the next number may not follow
   Buffer<Index> down_path_, up_path_;
   std::int64_t runs_walked_ = 0;

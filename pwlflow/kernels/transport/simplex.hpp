@@ -71,7 +71,7 @@ class Simplex {
       block_ = least_block_ + std::min(cycle_length / 2, 8 * least_block_);
       ++effort.pivots;
       effort.spend(block_ + cycle_length);
-      if (tree_.runs_walked() <= renumbering_cost) continue;
+      if (!tree_.is_renumbering_due(renumbering_cost)) continue;
       if (!has_safe_prices()) return false;
       renumber();
     }
