@@ -24,6 +24,8 @@ nb::tuple run_task(nb::handle task, std::int64_t option) {
     const auto [ending, iterations] = [&] {
       const nb::gil_scoped_release release;
       try {
+        // Few solves take less, so on one thread a quick simplex is done before this begins.
+        poll.expect_more(200.0 * network.num_arcs() + 1500.0 * network.num_nodes());
         Graph<Flow, Cost> graph(network, start, Flow(far[0]), threads, poll);
         Method<Graph<Flow, Cost>> method(graph, potential, poll, option);
         const Ending ended = method.solve();

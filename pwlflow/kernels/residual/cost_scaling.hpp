@@ -1,16 +1,16 @@
 // Cost scaling: a series of push-relabel phases with a shrinking epsilon.
 //
-// Each phase sees the cost curves only as finely as its epsilon. The last phases of the classical
+// Each phase sees the cost curves only as finely as its epsilon. The later phases of the classical
 // method cost as much as the first and change little, so this one stops once the simplex can finish
-// sooner than another phase would.
+// sooner than another phase would, which is mostly after the first.
 #pragma once
 
 #include <array>
 #include <cmath>
 #include <numeric>
 
-#include "common/disjoint_sets.hpp"
 #include "residual/push_relabel.hpp"
+#include "residual/suspect_cycles.hpp"
 
 namespace pwlflow::residual {
 
@@ -24,7 +24,6 @@ class CostScaling {
   CostScaling(Graph& graph, Buffer<Sum>& potential, Poll& poll, std::int64_t cost_bits)
       : graph_(graph),
         potential_(potential),
-        poll_(poll),
         cost_bits_(cost_bits),
         phase_(graph, potential, poll) {}
 
@@ -45,24 +44,24 @@ class CostScaling {
       return std::max(cost_bits + Phase::kScaleBits - kFirstStepBits, 0);
     };
     int most_bits = first_bits(cost_bits_);
-    for (int bits = std::min(first_bits(typical_cost_bits()), most_bits);; most_bits = bits) {
-      const std::int64_t work_before = poll_.work();
+    int bits = std::min(first_bits(typical_cost_bits()), most_bits);
+    for (int phases = 1;; ++phases, most_bits = bits) {
       graph_.ignore_slope_bits(std::max(bits - Phase::kScaleBits - 1, 0));
       if (const auto ending = phase_.refine(bits, most_bits)) return *ending;
       bits = phase_.epsilon_bits();
-      const std::int64_t phase_work = poll_.work() - work_before;
-      if (bits == 0 || is_ready_for_crossover(phase_work)) return Ending::kUnfinished;
-      poll_.expect_more(phase_work);
+      if (bits == 0 || is_ready_for_crossover(phases)) return Ending::kUnfinished;
       bits = std::max(bits - kStepBits, 0);
     }
   }
 
-  // The crossover's pivots grow with the root of the suspect cycles, and each grows dearer with the
-  // network. Another phase would spare over half of them. The factors are measured.
-  bool is_ready_for_crossover(std::int64_t phase_work) const {
-    const double nodes = graph_.num_nodes(), cycles = count_suspect_cycles() / std::sqrt(nodes);
-    const double pivots = 0.4 * nodes * std::sqrt(cycles), work_per_pivot = 3000 + nodes / 16;
-    return cycles <= 12 && 0.6 * pivots * work_per_pivot <= phase_work;
+  // As a rule one phase is enough. A further one spares two thirds of the crossover, whose work
+  // grows with the segments and whose pivots grow dearer with the nodes. It is also due where much
+  // of the problem still lies below epsilon. The factors are measured.
+  bool is_ready_for_crossover(int phases) const {
+    const double nodes = graph_.num_nodes(), segments = graph_.network().slope.size();
+    const double after_first = 150 * (segments + 2 * nodes) * std::sqrt(1 + nodes / (1 << 17));
+    return after_first / std::pow(3, phases - 1) <= phase_.phase_work() &&
+           count_suspect_cycles(graph_, potential_, Phase::kScale) <= 0.6 * nodes;
   }
 
   // The bits of twice the median slope. Slopes of 0 do not count, nor do penalties: those beyond a
@@ -86,24 +85,8 @@ class CostScaling {
     return median + 1;
   }
 
-  // A forest of negative edges is mended by moving potentials alone. Each further one closes a
-  // cycle that may be worth a pivot.
-  Index count_suspect_cycles() const {
-    DisjointSets trees(graph_.num_nodes());
-    Index cycles = 0;
-    for (Index node = 0; node < graph_.num_nodes(); ++node) {
-      for (const auto& edge : graph_.edges_of(node)) {
-        if (edge.cost == Graph::kClosed) continue;
-        if (edge.cost * Phase::kScale + potential_[edge.to] >= potential_[node]) continue;
-        cycles += !trees.join(node, edge.to);
-      }
-    }
-    return cycles;
-  }
-
   Graph& graph_;
   Buffer<Sum>& potential_;
-  Poll& poll_;
   int cost_bits_;
   Phase phase_;
 };

@@ -52,6 +52,7 @@ class Graph {
         far_(far),
         threads_(threads),
         linear_(network.is_linear()),
+        lines_per_node_(std::min(2 + 2 * sizeof(Edge) * num_arcs() / 64 / (num_nodes() + 1), 8UL)),
         forward_edge_(network.num_arcs()),
         first_(network.num_nodes() + 2, 0),
         edges_(2 * network.tail.size()),
@@ -85,10 +86,17 @@ class Graph {
     return {edges_.data() + first_[node], edges_.data() + first_[node + 1]};
   }
 
-  void prefetch_edges_of(Index node) const {
-    constexpr int kLines = 4;
+  [[gnu::always_inline]] void prefetch_range_of(Index node) const {
+    __builtin_prefetch(&first_[node]);
+  }
+  [[gnu::always_inline]] void prefetch_edges_of(Index node) const {
     const char* bytes = reinterpret_cast<const char*>(edges_.data() + first_[node]);
-    for (int line = 0; line < kLines; ++line) __builtin_prefetch(bytes + 64 * line);
+    for (int line = 0; line < lines_per_node_; ++line) __builtin_prefetch(bytes + 64 * line);
+  }
+  // The edges round the mate are those of the far node, and are found without its range.
+  [[gnu::always_inline]] void prefetch_beyond(const Edge& edge) const {
+    const char* bytes = reinterpret_cast<const char*>(edges_.data() + edge.mate);
+    for (int line = -1; line + 1 < lines_per_node_; ++line) __builtin_prefetch(bytes - 64 * line);
   }
 
   [[gnu::always_inline]] void push(Index from, Index index, Flow amount) {
@@ -235,6 +243,7 @@ class Graph {
   Flow far_;
   int threads_;
   bool linear_;
+  int lines_per_node_;  // of the cache
   Cost ignored_ = 0;
   Buffer<Index> forward_edge_, first_;
   Buffer<Edge> edges_;

@@ -25,8 +25,8 @@ class ShortestPaths {
   using Flow = typename Graph::Flow;
   using Sum = typename Graph::Sum;
 
-  // With a `patience` above 0, gives up once more than that over k of the excess is left after k
-  // phases.
+  // With a `patience` above 0, gives up unless, after so many phases, every second one halves
+  // the excess.
   ShortestPaths(Graph& graph, Buffer<Sum>& potential, Poll& poll, std::int64_t patience)
       : graph_(graph),
         potential_(potential),
@@ -42,8 +42,9 @@ class ShortestPaths {
       if (graph_.excess[node] != 0) unbalanced_.push_back(node);
     }
     for (const double at_first = imbalance(); !unbalanced_.empty(); ++phases_) {
-      if (patience_ > 0 && imbalance() * phases_ > at_first * patience_) return Ending::kUnfinished;
-      poll_.expect_more(poll_.work() * std::min(0.1 + 4 * imbalance() / at_first, 1.0));
+      const double share = imbalance() / at_first;
+      if (patience_ > 0 && share > std::exp2((patience_ - phases_) / 2)) return Ending::kUnfinished;
+      poll_.expect_more(poll_.work() * std::min(0.1 + 4 * share, 1.0));
       const auto ending = phases_ % 2 == 0 ? phase<+1>() : phase<-1>();
       if (ending) return *ending;
       if (unbalanced_.empty() || is_audit_due(phases_, graph_.num_arcs())) {

@@ -34,11 +34,13 @@ class PushRelabel {
         potential_(potential),
         poll_(poll),
         current_(graph.num_nodes()),
-        raised_(graph.num_nodes()),
+        label_(graph.num_nodes()),
+        work_after_(40.0 * graph.num_arcs() + 500.0 * graph.num_nodes()),
         scans_per_update_(2.4 * graph.num_arcs() + 5.0 * graph.num_nodes()) {}
 
   std::int64_t relabels() const { return relabels_; }
 
+  std::int64_t phase_work() const { return poll_.work() - work_before_; }
   int epsilon_bits() const { return epsilon_bits_; }
 
   // Returns an ending if the flow could not be balanced. While the excess hardly falls, epsilon
@@ -46,13 +48,14 @@ class PushRelabel {
   std::optional<Ending> refine(int epsilon_bits, int most_bits) {
     epsilon_bits_ = epsilon_bits, most_bits_ = most_bits;
     excess_to_beat_ = INFINITY;
-    scanned_ = 0;
-    work_ += 50 * std::int64_t{graph_.num_arcs()};
+    scanned_ = 0, work_before_ = poll_.work();
+    work_ += 60 * std::int64_t{graph_.num_arcs()} + 200 * std::int64_t{graph_.num_nodes()};
     graph_.saturate_negative_edges(potential_, kScale);
     for (Index node = 0; node < graph_.num_nodes(); ++node) {
       current_[node] = graph_.first(node);
       if (graph_.excess[node] > 0) active_.push_back(node);
     }
+    first_excess_ = total_excess();
     for (std::vector<Index> round; !active_.empty(); round.clear()) {
       round.swap(active_);
       for (std::size_t i = 0; i < round.size(); ++i) {
@@ -70,7 +73,12 @@ class PushRelabel {
   static constexpr Sum kClosedOffer = Sum{Graph::kClosed} * kScale,
                        kMaxPotential = kClosedOffer / 2;
 
-  // The weights in `work_` were fitted to the times of 27 kinds of network.
+  struct Label {
+    Sum raised;     // the least potential that the global update has found
+    Sum potential;  // a copy, in the same line of the cache
+  };
+
+  // The weights in `work_` were fitted to the times of 40 kinds of network.
   bool should_stop() { return poll_.should_stop(relabels_, std::exchange(work_, 0)); }
 
   std::optional<Ending> discharge(Index node) {
@@ -78,17 +86,22 @@ class PushRelabel {
       if (const auto ending = advance_from(node)) return ending;
       if (should_stop()) return Ending::kStopped;
       if (scanned_ <= scans_per_update_) continue;
-      if (epsilon_bits_ < most_bits_ && has_stalled()) ++epsilon_bits_;
+      const double excess = total_excess();
+      poll_.expect_more(work_to_clear(excess / first_excess_, phase_work()) + work_after_);
+      if (epsilon_bits_ < most_bits_ && has_stalled(excess)) ++epsilon_bits_;
       if (const auto ending = global_update()) return ending;
-      poll_.expect_more(poll_.work() / 4);
     }
     return std::nullopt;
   }
 
-  // Too small an epsilon shows as a price war: update follows update, and little excess arrives.
-  bool has_stalled() {
+  double total_excess() const {
     double excess = 0;
     for (const Sum own : graph_.excess) excess += double(std::max<Sum>(own, 0));
+    return excess;
+  }
+
+  // Too small an epsilon shows as a price war: update follows update, and little excess arrives.
+  bool has_stalled(double excess) {
     if (excess > excess_to_beat_) return ++idle_updates_ % kPatience == 0;
     excess_to_beat_ = excess / 2, idle_updates_ = 0;
     return false;
@@ -105,6 +118,7 @@ class PushRelabel {
       const Sum lowest = find_admissible_edge(tip, ceiling);
       if (lowest < potential_[tip]) {
         path[++length] = graph_[current_[tip]].to;
+        graph_.prefetch_beyond(graph_[current_[tip]]);
         continue;
       }
       if (lowest == kClosedOffer) return Ending::kStuck;
@@ -124,7 +138,7 @@ class PushRelabel {
 
   void push_along(std::span<const Index> path) {
     bool is_queued = true;
-    work_ += (graph_.network().is_linear() ? 85 : 140) * (path.size() - 1);
+    work_ += (graph_.network().is_linear() ? 57 : 130) * (path.size() - 1);
     for (std::size_t i = 0; i + 1 < path.size(); ++i) {
       const Index from = path[i], index = current_[from];
       const bool next_is_queued = graph_.excess[path[i + 1]] > 0;
@@ -154,7 +168,7 @@ class PushRelabel {
     const bool is_found = finds(resume, stop) || finds(first, resume);
     const Index read = !is_found ? stop - first : best - resume + (best < resume) * (stop - first);
     if (!is_found) scanned_ += 4 + read;
-    work_ += 42 + 3 * read;
+    work_ += 46 + 9 * read / 2;
     current_[node] = best;
     return lowest;
   }
@@ -166,38 +180,49 @@ class PushRelabel {
     Index waiting = 0;
     for (Index node = 0; node < graph_.num_nodes(); ++node) {
       waiting += graph_.excess[node] > 0;
-      raised_[node] = graph_.excess[node] < 0 ? potential_[node] : kMaxPotential + 1;
+      label_[node] = {graph_.excess[node] < 0 ? potential_[node] : kMaxPotential + 1,
+                      potential_[node]};
       if (graph_.excess[node] < 0) frontier_.push(0, node);
     }
     Sum rise = 0;
     while (waiting > 0) {
       if (frontier_.empty()) return has_overflowed() ? Ending::kOverflow : Ending::kStuck;
       const auto [steps, node] = frontier_.pop();
-      if (const Index next = frontier_.peek(kLookAhead); next != kNone)
-        graph_.prefetch_edges_of(next);
+      prefetch_frontier();
       rise = steps << epsilon_bits_;
-      if (raised_[node] != potential_[node] + rise) continue;
+      if (label_[node].raised != label_[node].potential + rise) continue;
       waiting -= graph_.excess[node] > 0;
       label_predecessors(node);
-      work_ += 150 + 7 * graph_.edges_of(node).size();
+      work_ += 75 + 7 * graph_.edges_of(node).size();
       if (should_stop()) return Ending::kStopped;
     }
     Sum highest = 0;
     for (Index node = 0; node < graph_.num_nodes(); ++node) {
-      potential_[node] = std::min(raised_[node], potential_[node] + rise);
+      potential_[node] = std::min(label_[node].raised, potential_[node] + rise);
       highest = std::max(highest, potential_[node]);
     }
     return highest > kMaxPotential ? std::optional(Ending::kOverflow) : std::nullopt;
   }
 
+  [[gnu::always_inline]] void prefetch_frontier() const {
+    if (const Index node = frontier_.peek(4 * kLookAhead); node != kNone) {
+      graph_.prefetch_range_of(node);
+      __builtin_prefetch(&label_[node]), __builtin_prefetch(&graph_.excess[node]);
+    }
+    if (const Index node = frontier_.peek(2 * kLookAhead); node != kNone) {
+      graph_.prefetch_edges_of(node);
+    }
+  }
+
   // An edge that improves nothing, as a closed one never does, costs one read and one test.
   void label_predecessors(Index node) {
-    const Sum base = raised_[node] + (Sum{1} << epsilon_bits_);
+    const Sum base = label_[node].raised + (Sum{1} << epsilon_bits_);
     for (const auto& edge : graph_.edges_of(node)) {
       const Sum offer = edge.back_cost * kScale + base;
-      if (offer >= raised_[edge.to]) continue;
-      const Sum steps = (offer - potential_[edge.to]) >> epsilon_bits_;
-      raised_[edge.to] = potential_[edge.to] + (steps << epsilon_bits_);
+      auto& [raised, potential] = label_[edge.to];
+      if (offer >= raised) continue;
+      const Sum steps = (offer - potential) >> epsilon_bits_;
+      raised = potential + (steps << epsilon_bits_);
       frontier_.push(steps, edge.to);
     }
   }
@@ -205,9 +230,9 @@ class PushRelabel {
   // Whether the search left an open edge unused, since it led past the highest potential.
   bool has_overflowed() const {
     for (Index node = 0; node < graph_.num_nodes(); ++node) {
-      if (raised_[node] > kMaxPotential) continue;
+      if (label_[node].raised > kMaxPotential) continue;
       for (const auto& edge : graph_.edges_of(node)) {
-        if (edge.back_cost != Graph::kClosed && raised_[edge.to] > kMaxPotential) return true;
+        if (edge.back_cost != Graph::kClosed && label_[edge.to].raised > kMaxPotential) return true;
       }
     }
     return false;
@@ -217,12 +242,13 @@ class PushRelabel {
   Buffer<Sum>& potential_;
   Poll& poll_;
   Buffer<Index> current_;  // where each node's search for an admissible edge resumes
-  Buffer<Sum> raised_;     // the least potential that the global update has found for each node
+  Buffer<Label> label_;
   BucketQueue<Sum> frontier_;
   std::vector<Index> active_;
   int epsilon_bits_ = 0, most_bits_ = 0, idle_updates_ = 0;
-  double excess_to_beat_ = 0;
-  std::int64_t scans_per_update_, scanned_ = 0, relabels_ = 0, work_ = 0;
+  double first_excess_ = 0, excess_to_beat_ = 0;
+  std::int64_t work_after_;  // the least that the crossover will take
+  std::int64_t scans_per_update_, scanned_ = 0, relabels_ = 0, work_ = 0, work_before_ = 0;
 };
 
 }  // namespace pwlflow::residual
