@@ -94,16 +94,16 @@ def blocking_cut(network: Network, inside: Mask, outward: bool) -> Cut | None:
 def measure_cut(network: Network, inside: Mask, outward: bool) -> Cut | None:
     """The cut round `inside`, or None if its capacity is infinite."""
     scaled = network._data
-    from_inside, to_inside = inside.take(scaled.tail), inside.take(scaled.head)
-    leaving, entering = from_inside & ~to_inside, to_inside & ~from_inside
-    along, against = (leaving, entering) if outward else (entering, leaving)
+    crossing = np.flatnonzero(inside.take(scaled.tail) != inside.take(scaled.head))
+    is_along = inside[scaled.tail[crossing]] == outward
+    along, against = crossing[is_along], crossing[~is_along]
     if scaled.no_upper[along].any() or scaled.no_lower[against].any():
         return None
     amount = exact_sum(scaled.supply[inside]) * (1 if outward else -1)
     limit = exact_sum(scaled.upper[along]) - exact_sum(scaled.lower[against])
     return Cut(
         nodes=np.flatnonzero(inside).astype(np.int32),
-        arcs=np.flatnonzero(along | (against & (scaled.lower != 0))).astype(np.int32),
+        arcs=crossing[is_along | (scaled.lower[crossing] != 0)].astype(np.int32),
         outward=outward,
         amount=to_number(amount, scaled.flow_places),
         limit=to_number(limit, scaled.flow_places),

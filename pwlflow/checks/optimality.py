@@ -1,6 +1,7 @@
 """Checks in exact arithmetic that a flow is feasible and that prices prove it optimal."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,9 @@ def check_feasible(network: Network, flow: Integers) -> None:
     """`flow`, in units, keeps every bound and balances every node."""
     scaled = network._data
     _require_integers(flow, scaled.num_arcs, "flow")
+    with suppress(TypeError):  # compiled code confirms only plain arrays of 64 bits
+        if _check.is_feasible(scaled, flow):
+            return
     upper = scaled.upper
     for outside, bounds, fault in (
         ((flow < scaled.lower) & ~scaled.no_lower, scaled.lower, "below its lower bound"),
@@ -73,11 +77,9 @@ def check_optimal(network: Network, flow: Integers, price: Integers) -> None:
 def optimal_cost(network: Network, flow: Integers, price: Integers) -> int:
     """`check_optimal`, then `total_cost`. Compiled code confirms what fits in 64 bits."""
     scaled = network._data
-    try:
+    with suppress(TypeError):
         if (words := _check.optimal_cost(scaled, flow, price)) is not None:
             return (words[0] << 64) + words[1]
-    except TypeError:
-        pass  # they are no plain arrays of 64 bits
     check_optimal(network, flow, price)
     return total_cost(scaled, flow)
 
