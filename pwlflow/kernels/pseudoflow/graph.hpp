@@ -71,6 +71,7 @@ class FlowGraph {
       }
     }
     if (problem.source != kNone) excess[problem.source] = excess[problem.sink] = 0;
+    first_excess = excess;
     std::uint32_t places = 0;
     for (Range& range : arcs_of) {
       range.first = places;
@@ -116,23 +117,25 @@ class FlowGraph {
   Buffer<Number> take_flows() && {
     for (Index arc = 0; arc < problem_.num_arcs(); ++arc) {
       if (arc + kLookAhead < problem_.num_arcs()) {
-        __builtin_prefetch(arcs.data() + std::max<Index>(flow_[arc + kLookAhead], 0));
+        __builtin_prefetch(arcs.data() + Index(flow_[arc + kLookAhead] / 2));
       }
-      flow_[arc] = flow_[arc] == kNone ? relieve(arc) : remove(arc, arcs[flow_[arc]]);
+      flow_[arc] =
+          flow_[arc] == kNone ? relieve(arc) : remove(arc, arcs[flow_[arc] / 2], flow_[arc] % 2);
     }
     return std::move(flow_);
   }
 
   Buffer<Range> arcs_of;
   Buffer<Arc> arcs;
-  Buffer<Excess> excess;  // negative for a deficit
+  Buffer<Excess> first_excess, excess;  // negative for a deficit
 
  private:
   static constexpr Index kLookAhead = 12;
   static constexpr Index kSearchedForTwin = 8;
 
   // Parallel and opposite arcs share one pair of residual arcs, which halves a lattice.
-  Index add(Index arc) {
+  // Returns twice the place of the pair's earlier one, plus 1 if that runs against `arc`.
+  std::int64_t add(Index arc) {
     const Index tail = problem_.tail[arc], head = problem_.head[arc];
     const Flow forward = problem_.forward[arc], backward = problem_.backward_of(arc);
     Range& own = arcs_of[tail];
@@ -149,20 +152,17 @@ class FlowGraph {
     num_two_way_ += (against.residual > 0 && along.residual == 0) || backward > 0;
     along.residual += forward, against.residual += backward;
     against.both_ways = along.both_ways += forward + backward;
-    return place;
+    return 2 * std::int64_t{std::min(place, along.reverse)} + (along.reverse < place);
   }
 
   // Takes one arc out of its pair, with as little flow as the others allow.
-  Flow remove(Index arc, Arc& along) {
+  Flow remove(Index arc, Arc& pair, bool runs_against) {
     const Flow forward = problem_.forward[arc], backward = problem_.backward_of(arc);
-    const Flow flow = std::max<Flow>(forward - along.residual, 0) -
-                      std::max<Flow>(backward - along.reverse_residual(), 0);
-    along.residual -= forward - flow;
-    along.both_ways -= forward + backward;
-    if (along.both_ways > 0) {
-      Arc& against = arcs[along.reverse];
-      against.residual = along.reverse_residual(), against.both_ways = along.both_ways;
-    }
+    const Flow along = runs_against ? pair.reverse_residual() : pair.residual;
+    const Flow flow =
+        std::max<Flow>(forward - along, 0) - std::max<Flow>(backward - (pair.both_ways - along), 0);
+    pair.residual -= runs_against ? backward + flow : forward - flow;
+    pair.both_ways -= forward + backward;
     return flow;
   }
 
@@ -178,7 +178,7 @@ class FlowGraph {
   }
 
   const FlowProblem<Number> problem_;
-  Buffer<Number> flow_;  // until it is taken, each arc's place in `arcs`
+  Buffer<Number> flow_;  // until it is taken, what `add` returned for each arc
   std::int64_t num_arcs_ = 0, num_two_way_ = 0;
 };
 

@@ -56,12 +56,13 @@ class Pseudoflow {
     return side;
   }
 
-  // Sends the excess that is left back to the supplies that it came from, by the same method.
+  // Sends the excess that is left back to the nearest supplies, by the same method.
   // Afterwards the graph's `excess` is what remains of each supply or demand.
   bool return_excess(const Buffer<std::uint8_t>& sink_side) {
     Buffer<Excess>& unsent = graph_.excess;
     for (Index node = 0; node < graph_.num_nodes(); ++node) {
-      unsent[node] = sink_side[node] ? nodes_[node].excess : std::max<Excess>(unsent[node], 0);
+      unsent[node] =
+          sink_side[node] ? nodes_[node].excess : std::max<Excess>(graph_.first_excess[node], 0);
       nodes_[node].excess -= unsent[node];
       label_[node] = sink_side[node] ? kCutOff : 0;
     }
