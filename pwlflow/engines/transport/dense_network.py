@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from pwlflow.engines.transport import hubs
 from pwlflow.engines.transport.kernel import MOST_UNITS, NAME, Ending, sift
 from pwlflow.model.answer import Answer
 from pwlflow.model.numbers import exact_sum, from_zero
@@ -27,8 +28,33 @@ class _Matrix(NamedTuple):
 def solve_if_matrix(network: ScaledNetwork, run: Run) -> Answer | None:
     """The answer, if linear arcs join many pairs of a source and a sink, and no capacity can bind.
 
-    None for any other network, and for one that is infeasible or has costs too long for the kernel.
+    The sources may hang from a super-source, and the sinks from a super-sink. None for any other
+    network, and for one that is infeasible or has costs too long for the kernel.
     """
+    if not network.is_linear or network.num_arcs < LEAST_DEGREE * network.num_nodes:
+        return None
+    if network.supply.dtype == object or network.slope.dtype == object:
+        return None
+    if _looks_bipartite(network, network.supply):
+        return _sifted(network, run)
+    arcs = hubs.hub_arcs(network)
+    if not _looks_bipartite(network, hubs.supply_when_full(network, arcs), but_for=arcs):
+        return None
+    answer = _sifted(hubs.turned_round(network, arcs), run)
+    if answer is not None and answer.flow is not None:
+        answer.flow[arcs] = network.end[arcs] - answer.flow[arcs]
+    return answer
+
+
+def _looks_bipartite(network: ScaledNetwork, supply: NDArray[Any], but_for: ArrayLike = ()) -> bool:
+    """Going by a sample of the arcs."""
+    sample = np.setdiff1d(np.arange(0, network.num_arcs, 1 + network.num_arcs // 100), but_for)
+    sent, received = supply[network.tail[sample]], -supply[network.head[sample]]
+    least = np.minimum(sent, received)
+    return bool((least >= 0).all() and least.any())
+
+
+def _sifted(network: ScaledNetwork, run: Run) -> Answer | None:
     if not _may_be_matrix(network) or (matrix := _as_matrix(network)) is None:
         return None
     nodes = np.concatenate((matrix.sources, matrix.sinks))
@@ -50,13 +76,6 @@ def solve_if_matrix(network: ScaledNetwork, run: Run) -> Answer | None:
 
 def _may_be_matrix(network: ScaledNetwork) -> bool:
     supply, tail, head = network.supply, network.tail, network.head
-    if not network.is_linear or network.num_arcs < LEAST_DEGREE * network.num_nodes:
-        return False
-    if supply.dtype == object or network.slope.dtype == object:
-        return False
-    sample = slice(None, None, 1 + network.num_arcs // 100)
-    if (supply[tail[sample]] < 0).any() or (supply[head[sample]] > 0).any():
-        return False
     if exact_sum(supply) or not 0 < exact_sum(abs(supply)) < MOST_UNITS:
         return False
     if network.largest_slope > 2**53 or network.no_lower.any() or network.lower.any():
@@ -106,4 +125,4 @@ def _numbered(ends: NDArray[Any], num_nodes: int) -> tuple[NDArray[Any], NDArray
     """The nodes among `ends`, and the place of each end among those."""
     is_end = np.zeros(num_nodes, np.bool_)
     is_end[ends] = True
-    return np.flatnonzero(is_end), (np.cumsum(is_end) - 1)[ends]
+    return np.flatnonzero(is_end), (np.cumsum(is_end) - 1).take(ends)

@@ -20,6 +20,7 @@ struct Coarsening {
 inline std::optional<Coarsening> coarsen(const Problem& problem) {
   constexpr std::size_t kClusterSize = 4, kOblong = 8;
   constexpr double kLargestCopy = 8e6;  // entries
+  constexpr double kTight = 0.01;       // of the variance
   if (problem.is_small()) return {};
   std::vector<Index> sides[2];
   for (Index node = 0; node < problem.nodes(); ++node) {
@@ -43,8 +44,10 @@ inline std::optional<Coarsening> coarsen(const Problem& problem) {
     if (coarse.is_lossless || (is_oblong && side != longer)) {
       for (const Index& node : sides[side]) clusters.add({&node, 1});
     } else {
-      Profiles(problem, sides[side], sides[1 - side])
-          .cluster(is_oblong ? kOblong : kClusterSize, clusters);
+      const double spread_within = Profiles(problem, sides[side], sides[1 - side])
+                                       .cluster(is_oblong ? kOblong : kClusterSize, clusters);
+      // With the short side's prices known, a greedy plan beats all but the tightest clusters.
+      if (is_oblong && spread_within > kTight) coarse.guides_plan = false;
     }
     for (Index cluster = before; cluster < clusters.count(); ++cluster) {
       const Index node = clusters[cluster].front();
