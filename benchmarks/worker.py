@@ -17,6 +17,13 @@ from typing import Any
 import numpy as np
 
 Solve = Callable[[], dict[str, Any]]
+_LAZY_MODULES = [
+    "components",
+    "presolve",
+    "residual.cost_scaling",
+    "residual.paths",
+    "transport.dense_network",
+]
 
 
 def load_ortools(path: str) -> Solve:
@@ -47,7 +54,7 @@ def load_pwlflow(path: str, engine: str, threads: str | None = None) -> Solve:
     count = None if threads is None else int(threads)
     # Imports are not timed for any contender, and this loads the engine's modules.
     pwlflow.solve(pwlflow.Network.from_arrays([0], [1], cost=1 / 3, supply=[1, -1]), engine)
-    for module in "race", "presolve", "residual.cost_scaling", "transport.dense_network":
+    for module in _LAZY_MODULES:
         import_module(f"pwlflow.engines.{module}")
 
     def solve() -> dict[str, Any]:

@@ -1,29 +1,33 @@
 """The `auto` engine: races two methods that fail on different networks, and says which won."""
 
-import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
 from pwlflow.engines.simplex import optimise
+from pwlflow.engines.small import REASON
 from pwlflow.model.answer import Answer
 from pwlflow.model.limits import memory_bytes
-from pwlflow.model.numbers import exact_sum, magnitude
+from pwlflow.model.numbers import magnitude
 from pwlflow.model.run import Run
 from pwlflow.model.scaled import ScaledNetwork
 from pwlflow.model.status import Status
 
+_Methods: TypeAlias = dict[str, Callable[[ScaledNetwork, Run], Answer]]
+
 _SMALL = 3000  # segments: the simplex is done before a race has begun
 _LEAST_MATRIX = 20_000  # arcs, from which sifting a matrix of costs beats the simplex
-_PATIENCE = 8  # `paths` hands over if more than 8/k of the supply is excess after k phases
+_PATIENCE = 8  # searches, after which `paths` must converge fast or hand over
 _RACE_BYTES_PER_ARC = 250  # the network and two engines, at the most
 _PROBE_WORK_PER_ARC = 3000
 
 
 def solve(network: ScaledNetwork, run: Run) -> Answer:
     if network.num_segments < _SMALL:
-        return _race(network, run)
+        return _because(optimise(network, run), REASON)
     if network.num_arcs >= max(_LEAST_MATRIX, 16 * network.num_nodes):
         from pwlflow.engines.transport.dense_network import solve_if_matrix
 
@@ -32,19 +36,26 @@ def solve(network: ScaledNetwork, run: Run) -> Answer:
     from pwlflow.engines.presolve import presolve
 
     reduction = presolve(network, run)
-    if not reduction.steps:
-        return _race(network, run)
     left = reduction.network
-    answer = _race(left, run)
-    if answer.status is Status.OPTIMAL:
-        sizes = f"{left.num_nodes:,} nodes and {left.num_arcs:,} arcs"
-        return _because(reduction.restore(answer), f"presolve left {sizes}")
-    if answer.status is Status.LIMIT:
-        return Answer(Status.LIMIT, answer.engine, answer.iterations, report=answer.report)
-    if answer.status is Status.INFEASIBLE:
+    answer = _solve_in_parts(left, run)
+    if answer is None:
+        _, answer = _race(_candidates(left), left, run)
+        if not reduction.steps:
+            return answer
+    if answer.status is not Status.OPTIMAL:
+        return _without_optimum(network, answer, run)
+    sizes = f"presolve left {left.num_nodes:,} nodes and {left.num_arcs:,} arcs"
+    return _because(reduction.restore(answer), sizes if reduction.steps else "")
+
+
+def _without_optimum(network: ScaledNetwork, reduced: Answer, run: Run) -> Answer:
+    """A cut or a cycle is found on the network as given."""
+    if reduced.status is Status.LIMIT:
+        return Answer(Status.LIMIT, reduced.engine, reduced.iterations, report=reduced.report)
+    if reduced.status is Status.INFEASIBLE:
         from pwlflow.engines.pseudoflow import find_feasible_flow
 
-        answer = find_feasible_flow(network, run)
+        answer = find_feasible_flow(replace(network, balance_tolerance=0), run)
     else:
         answer = optimise(network, run)
     return _because(
@@ -52,45 +63,58 @@ def solve(network: ScaledNetwork, run: Run) -> Answer:
     )
 
 
-def _race(network: ScaledNetwork, run: Run) -> Answer:
-    if network.num_segments < _SMALL:
-        return _because(optimise(network, run), "the network is small")
-    from pwlflow.engines.race import probe, race
+def _solve_in_parts(network: ScaledNetwork, run: Run) -> Answer | None:
+    """The winner of a race on the largest part takes the others. None if it is all one."""
+    from pwlflow.engines import components
+
+    if not (parts := components.split(network)):
+        return None
+    methods = _candidates(network)
+    winner, first = _race(methods, parts[0].network, run)
+    if first.status is not Status.OPTIMAL:
+        return first
+    answers = [first, *components.solve_each(methods[winner], parts[1:], run)]
+    engines = " and ".join(dict.fromkeys(answer.engine for answer in answers))
+    reason = f"that was on the largest of {len(parts):,} separate parts, which {engines} solved"
+    return _because(components.join(network, parts, answers), reason)
+
+
+def _candidates(network: ScaledNetwork) -> _Methods:
     from pwlflow.engines.residual import cost_scaling
 
-    methods = {"simplex": partial(optimise, network)}
-    if _needs_few_searches(network):
-        methods["paths"] = partial(_paths_then_scaling, network)
-    else:
-        methods["cost-scaling"] = partial(cost_scaling.solve, network)
+    if _moves_single_units(network):
+        return {"simplex": optimise, "paths": _paths_then_scaling}
+    return {"simplex": optimise, "cost-scaling": cost_scaling.solve}
+
+
+def _race(methods: _Methods, network: ScaledNetwork, run: Run) -> tuple[str, Answer]:
+    if network.num_segments < _SMALL:
+        return "simplex", _because(optimise(network, run), REASON)
+    from pwlflow.engines.race import probe, race
+
+    lanes = {name: partial(method, network) for name, method in methods.items()}
     needed = _RACE_BYTES_PER_ARC * (network.num_arcs + network.num_nodes)
     if needed < 2**28 or needed < memory_bytes():
-        winner, answer = race(methods, run)
+        winner, answer = race(lanes, run)
         reason = "it needed less work than {}"
     else:
-        winner, answer = probe(methods, run, _PROBE_WORK_PER_ARC * network.num_arcs)
+        winner, answer = probe(lanes, run, _PROBE_WORK_PER_ARC * network.num_arcs)
         reason = "memory held one engine at a time, and it began better than {}"
     if answer.status is Status.LIMIT:
         reason = "it was ahead of {} when time ran out"
-    return _because(answer, reason.format(" and ".join(x for x in methods if x != winner)))
+    return winner, _because(answer, reason.format(" and ".join(x for x in lanes if x != winner)))
 
 
-def _needs_few_searches(network: ScaledNetwork) -> bool:
-    """Whether `paths` may beat cost scaling: where flow moves in single units, or on few routes."""
+def _moves_single_units(network: ScaledNetwork) -> bool:
+    """Whether it is a sparse matching, or disjoint paths, which `paths` finds in a few searches."""
     from pwlflow.engines.residual.paths import may_be_unbounded
 
-    nodes, terminals = network.num_nodes, np.count_nonzero(network.supply)
-    if network.num_arcs > 16 * nodes or may_be_unbounded(network):
+    if network.num_arcs > 16 * network.num_nodes or may_be_unbounded(network):
         return False
-    if terminals == 0:
-        return network.largest_bound == 1
-    if 10 * np.count_nonzero(network.slope < 0) > network.num_segments:
-        return False
-    if magnitude(network.supply) == 1:
-        return True
-    few = math.isqrt(nodes)
-    is_wide = network.no_upper | (network.upper >= exact_sum(abs(network.supply)) // (2 * few))
-    return bool(terminals <= 2 * few and 2 * np.count_nonzero(is_wide) > network.num_arcs)
+    if not network.supply.any():
+        return network.largest_bound == 1 and not network.no_upper.any()
+    is_matching = 10 * np.count_nonzero(network.supply) > 9 * network.num_nodes
+    return is_matching and magnitude(network.supply) == 1
 
 
 def _paths_then_scaling(network: ScaledNetwork, run: Run) -> Answer:

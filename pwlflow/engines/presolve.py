@@ -35,6 +35,8 @@ class Reduction:
         return Reduction(ScaledNetwork(**arrays), (*self.steps, step))  # type: ignore[arg-type]
 
     def restore(self, optimum: Answer) -> Answer:
+        if not self.steps:
+            return optimum
         flow, price = optimum.flow, optimum.price
         assert flow is not None
         assert price is not None

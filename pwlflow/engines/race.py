@@ -24,7 +24,7 @@ Method = Callable[[Run], Answer]
 _FORECAST, _ALLOWANCE = 1, 2  # words of `Meter` in kernels/common/poll.hpp
 _UNLIMITED = 2**62
 _LEAST_TURN = 2**20  # of work: about a millisecond, so that changing turns costs little
-_POLL_SECONDS = 0.05
+POLL_SECONDS = 0.05
 
 
 class Outcome(NamedTuple):
@@ -78,7 +78,9 @@ class _Lane:
 
 
 @dataclass(frozen=True)
-class _LaneRun(Run):
+class ThreadRun(Run):
+    """For work in another thread, which is stopped by the one that watches the clock."""
+
     should_stop: Callable[[int], bool] = field(kw_only=True)  # type: ignore[assignment]
 
 
@@ -116,7 +118,7 @@ class _Race:
                 thread = threading.Thread(target=self._work, args=[lane], daemon=True)
                 thread.start()
                 threads.append(thread)
-            while not self._have_all_ended(min(_POLL_SECONDS, self._run.seconds_left)):
+            while not self._have_all_ended(min(POLL_SECONDS, self._run.seconds_left)):
                 if self._run.should_stop(self._leader().iterations):
                     return False
             return True
@@ -138,7 +140,7 @@ class _Race:
         threads = max(1, self._run.threads - len(self.lanes) + 1)
         try:
             self._wait_for_turn(lane)
-            lane.answer = lane.method(_LaneRun(threads=threads, should_stop=lane))
+            lane.answer = lane.method(ThreadRun(threads=threads, should_stop=lane))
         except _DroppedError:
             lane.error = _DroppedError()  # without the frames, which hold the method's memory
         except BaseException as error:
@@ -171,7 +173,7 @@ class _Race:
         waiting.sort(key=lambda lane: lane.score)
         while waiting and len(running) < self._run.threads:
             running.append(waiting.pop(0))
-        turn = waiting[0].score * 9 // 8 + _LEAST_TURN if waiting else _UNLIMITED
+        turn = waiting[0].score * 33 // 32 + _LEAST_TURN if waiting else _UNLIMITED
         for lane in running:
             lane.has_turn = True
             lane.meter[_ALLOWANCE] = min(turn, self._score_to_beat, self._give_up_at)

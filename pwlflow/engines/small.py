@@ -9,6 +9,7 @@ from pwlflow.model.run import Run
 from pwlflow.model.scaled import ScaledNetwork
 from pwlflow.model.status import Status
 
+REASON = "the network is small"
 _MOST_ITEMS = 1000  # nodes and segments; beyond, a first tree and the narrowest widths pay
 
 
@@ -25,7 +26,7 @@ def small_optimum(network: ScaledNetwork, run: Run) -> Answer | None:
         return None
     size, pivots, changes, degenerate = counts
     counters = {"pivots": pivots, "basis_changes": changes, "degenerate_pivots": degenerate}
-    report = Report(reason="the network is small", counters=counters)
+    report = Report(reason=REASON, counters=counters)
     return Answer(
         Status.OPTIMAL, "simplex", pivots, flow, price, tree_arcs=tree[:size], report=report
     )

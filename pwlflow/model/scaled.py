@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pwlflow.model.columns import Exact
 from pwlflow.model.errors import ArcError, InputError
@@ -92,6 +93,8 @@ class ScaledNetwork(Realigned):
 
     @cached_property
     def total_extent(self) -> int:
+        if self.is_linear and not (self.lower.any() or self.no_lower.any()):
+            return exact_sum(self.end)
         return exact_sum(self.extents())
 
     def extents(self) -> Integers:
@@ -102,6 +105,25 @@ class ScaledNetwork(Realigned):
             for inner in (first, np.maximum(first, last - 1)):
                 np.maximum(extent, abs(self.end[inner]), out=extent)
         return extent
+
+    def of_arcs(self, arcs: NDArray[np.intp]) -> "ScaledNetwork":
+        """The same nodes with these arcs, in this order."""
+        offset, segments = np.arange(len(arcs) + 1, dtype=np.int32), arcs
+        if not self.is_linear:
+            counts = self.offset[arcs + 1] - self.offset[arcs]
+            offset[1:] = counts.cumsum()
+            segments = np.repeat(self.offset[arcs] - offset[:-1], counts) + np.arange(offset[-1])
+        return replace(
+            self,
+            tail=self.tail[arcs],
+            head=self.head[arcs],
+            lower=self.lower[arcs],
+            offset=offset,
+            end=self.end[segments],
+            slope=self.slope[segments],
+            no_lower=self.no_lower[arcs],
+            no_upper=self.no_upper[arcs],
+        )
 
     def segment_arcs(self) -> Indices:
         """The arc that each segment belongs to."""

@@ -75,21 +75,15 @@ def _cheapest_shares(
     network: ScaledNetwork, arcs: NDArray[Any], group: NDArray[Any], totals: Integers
 ) -> Integers:
     """Solves a network in which each group of arcs joins two nodes of its own."""
-    counts = np.diff(network.offset)[arcs]
-    offset = np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
-    segments = np.repeat(network.offset[arcs] - offset[:-1], counts) + np.arange(offset[-1])
+    chosen = network.of_arcs(arcs)
     largest = max(map(magnitude, (totals, network.lower, network.end)))
     groups = replace(
-        network,
+        chosen,
         tail=group.astype(np.int32),
         head=(group + len(totals)).astype(np.int32),
         supply=holding(np.concatenate([totals, -totals]), largest),
-        lower=holding(network.lower[arcs], largest),
-        offset=offset,
-        end=holding(network.end[segments], largest),
-        slope=network.slope[segments],
-        no_lower=network.no_lower[arcs],
-        no_upper=network.no_upper[arcs],
+        lower=holding(chosen.lower, largest),
+        end=holding(chosen.end, largest),
     )
     answer = optimise(groups, _UNTIMED)
     found = answer.flow if answer.status is Status.OPTIMAL else fullest_flow(groups, _UNTIMED)

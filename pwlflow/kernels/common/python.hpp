@@ -67,6 +67,12 @@ template <class Vector>
 template <class Number>
 NetworkView<Number> view_network(nb::handle packed);
 
+template <class Function>
+auto without_gil(Function&& function) {
+  const nb::gil_scoped_release release;
+  return function();
+}
+
 // Wraps `Run.should_stop` for a kernel that has released the GIL. In a race it has a `meter`.
 Poll make_poll(nb::handle should_stop);
 

@@ -2,6 +2,7 @@
 #include <vector>
 
 #include "common/adjacency.hpp"
+#include "common/disjoint_sets.hpp"
 #include "common/python.hpp"
 
 namespace pwlflow {
@@ -28,16 +29,30 @@ std::vector<std::uint8_t> reach(std::span<const Index> origin, std::span<const I
   return reached;
 }
 
+std::vector<Index> components(std::span<const Index> tail, std::span<const Index> head,
+                              Index num_nodes, Index most_nodes) {
+  DisjointSets sets(num_nodes);
+  std::vector<Index> size(num_nodes, 1);
+  for (std::size_t arc = 0; arc < tail.size(); ++arc) {
+    Index larger = sets.leader(tail[arc]), smaller = sets.leader(head[arc]);
+    if (larger == smaller) continue;
+    if (size[larger] < size[smaller]) std::swap(larger, smaller);
+    sets.link(larger, smaller);
+    if ((size[larger] += size[smaller]) > most_nodes) return {};
+  }
+  std::vector<Index> leader(num_nodes);
+  for (Index node = 0; node < num_nodes; ++node) leader[node] = sets.leader(node);
+  return leader;
+}
+
 }  // namespace
 
 NB_MODULE(_graph, module) {
+  module.def("components", [](Input<Index> tail, Input<Index> head, Index nodes, Index most) {
+    return to_numpy(without_gil([&] { return components(view(tail), view(head), nodes, most); }));
+  });
   module.def("reach", [](Input<Index> origin, Input<Index> target, Input<bool> seeds) {
-    std::vector<std::uint8_t> reached;
-    {
-      const nb::gil_scoped_release release;
-      reached = reach(view(origin), view(target), view(seeds));
-    }
-    return to_numpy(std::move(reached));
+    return to_numpy(without_gil([&] { return reach(view(origin), view(target), view(seeds)); }));
   });
 }
 

@@ -31,12 +31,6 @@ std::vector<Index> degrees(const Network& network) {
   return degree;
 }
 
-template <class Function>
-auto without_gil(Function&& function) {
-  const nb::gil_scoped_release release;
-  return function();
-}
-
 nb::dict to_fields(ReducedNetwork net) {
   nb::dict fields;
   const auto put = [&](const char* name, auto& values) {
