@@ -114,7 +114,7 @@ def _moves_single_units(network: ScaledNetwork) -> bool:
     if not network.supply.any():
         return network.largest_bound == 1 and not network.no_upper.any()
     is_matching = 10 * np.count_nonzero(network.supply) > 9 * network.num_nodes
-    return is_matching and magnitude(network.supply) == 1
+    return bool(is_matching) and magnitude(network.supply) == 1
 
 
 def _paths_then_scaling(network: ScaledNetwork, run: Run) -> Answer:

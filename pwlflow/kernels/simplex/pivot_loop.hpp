@@ -73,9 +73,10 @@ class PivotLoop {
     return slowness_ * (800 + pricing + walks + shifts.prices * sizeof(Cost) / 8);
   }
 
-  // Cache misses slow pivots down sooner than they do the pushes of a rival in a race.
+  // Misses of each level of the cache slow pivots down more than the pushes of a rival in a race.
   static double slowness_of(const NetworkView<Stored<Cost>>& network) {
-    return 1.15 + 0.6 * std::min((network.num_nodes() + network.num_arcs() / 3.0) / 1e5, 1.0);
+    const double size = network.num_nodes() + network.num_arcs() / 3.0;
+    return 1.15 + 0.6 * std::min(size / 1e5, 1.0) + 0.5 * std::log2(std::max(size / 5e5, 1.0));
   }
 
   // Artificial flow tells the progress while there is any. A circulation never has any.
