@@ -23,6 +23,7 @@ _AMOUNT_NOISE = 1e-9  # of the least amount
 _COST_NOISE = 1e-11  # of a typical cost
 _MOST_PIVOTS = 50  # in one solve, for each row; more is cycling
 _MOST_ROUNDS = 100
+_PRICE_BITS = 44
 _ENTRY_WORK, _PATH_WORK = 1 / 64, 1 / 8  # in a pivot, in the units of `Clock.budget`
 
 
@@ -68,10 +69,11 @@ class DenseGeneration:
             objective = (
                 paths.total_cost() + problem.penalty * overload[overload > self._noise].sum()
             )
-            known = paths.least_by_pair(paths.lengths(problem.data.on_arcs(self._price)))
-            bound, routes = problem.pricing.search(self._price, known, problem.clock)
+            price = _rounded(self._price)
+            known = paths.least_by_pair(paths.lengths(problem.data.on_arcs(price)))
+            bound, routes = problem.pricing.search(price, known, problem.clock)
             if bound >= best_bound or not len(routes.pair):
-                best_bound, best_price = bound, self._price.copy()
+                best_bound, best_price = bound, price
             problem.report_master(objective, best_bound, self._simplex.num_rows, len(paths))
             if problem.is_close(objective, best_bound):
                 yield Candidate(joined([paths.flows()]), best_price, best_bound)
@@ -92,3 +94,9 @@ class DenseGeneration:
         if flow is not None:
             paths.flow = flow
         return flow is not None
+
+
+def _rounded(price: Floats) -> Floats:
+    """Without the noise of the pivots' updates, so that a whole price comes out whole."""
+    fraction, exponent = np.frexp(price)
+    return np.ldexp(np.rint(np.ldexp(fraction, _PRICE_BITS)), exponent - _PRICE_BITS)
