@@ -18,20 +18,10 @@ class ParallelArcs {
     reduced.supply.assign(net_.supply.begin(), net_.supply.end());
     const std::vector<Index> first = list_segments();
     reduced.end.reserve(segments_.size()), reduced.slope.reserve(segments_.size());
-    std::vector<Index> place(net_.num_nodes()), neighbours;
-    std::vector<Segment> unsorted;
+    std::vector<Range> range_to(net_.num_nodes());
     for (Index node = 0; node < net_.num_nodes(); ++node) {
-      unsorted.assign(segments_.begin() + first[node], segments_.begin() + first[node + 1]);
-      for (const Segment& segment : unsorted) {
-        if (place[segment.to]++ == 0) neighbours.push_back(segment.to);
-      }
-      Index at = first[node];
-      for (const Index to : neighbours) at += std::exchange(place[to], at);
-      for (const Segment& segment : unsorted) segments_[place[segment.to]++] = segment;
-      at = first[node];
-      for (const Index to : neighbours) merge(node, to, std::exchange(at, place[to]), place[to]);
-      for (const Index to : neighbours) place[to] = 0;
-      neighbours.clear();
+      group_by_neighbour(first[node], first[node + 1], range_to);
+      for (const Index to : neighbours_) merge(node, to, std::exchange(range_to[to], {}));
     }
   }
 
@@ -64,6 +54,9 @@ class ParallelArcs {
     Number slope;
     Number length;  // negative below the anchor
   };
+  struct Range {
+    Index first = 0, stop = 0;
+  };
   struct Merged {
     Number base;         // its flow when the segments before `rising` are full, and no others
     Index rising, stop;  // `rising` follows the last segment without a lower bound
@@ -83,6 +76,26 @@ class ParallelArcs {
       reduced.supply[own.from()] -= flow_[arc], reduced.supply[own.to()] += flow_[arc];
     }
     return first;
+  }
+
+  // Each range grows outwards from its anchor, so tiers that come in order of cost need no sorting.
+  void group_by_neighbour(Index at, Index stop, std::vector<Range>& range_to) {
+    ungrouped_.assign(segments_.begin() + at, segments_.begin() + stop);
+    neighbours_.clear();
+    for (const Segment& segment : ungrouped_) {
+      auto& [below, all] = range_to[segment.to];
+      below += segment.length < 0;
+      if (all++ == 0) neighbours_.push_back(segment.to);
+    }
+    for (const Index to : neighbours_) {
+      const auto [below, all] = range_to[to];
+      range_to[to] = {at + below, at + below};
+      at += all;
+    }
+    for (const Segment& segment : ungrouped_) {
+      Range& range = range_to[segment.to];
+      segments_[segment.length < 0 ? --range.first : range.stop++] = segment;
+    }
   }
 
   // The usual arc, for which there is a shorter way.
@@ -121,11 +134,12 @@ class ParallelArcs {
     segment.directed < 0 ? flow_[~segment.directed] -= amount : flow_[segment.directed] += amount;
   }
 
-  void merge(Index from, Index to, Index first, Index stop) {
+  void merge(Index from, Index to, Range range) {
+    const auto [first, stop] = range;
     // Among equal slopes, those below their anchors come first, so that no flow circles for free.
-    std::sort(&segments_[first], segments_.data() + stop, [](const Segment& a, const Segment& b) {
-      return std::tuple(a.slope, a.length, a.directed) < std::tuple(b.slope, b.length, b.directed);
-    });
+    const auto order = [](const Segment& x) { return std::tuple(x.slope, x.length, x.directed); };
+    const std::span own(segments_.data() + first, stop - first);
+    if (!std::ranges::is_sorted(own, {}, order)) std::ranges::sort(own, {}, order);
     Index rising = stop;
     Number base = 0;
     while (rising > first && !is_unbounded(-segments_[rising - 1].length)) {
@@ -154,6 +168,8 @@ class ParallelArcs {
   Buffer<Number> flow_;
   Buffer<Segment> segments_;
   std::vector<Merged> merged_;
+  std::vector<Segment> ungrouped_;  // of one node, as are `neighbours_`
+  std::vector<Index> neighbours_;
 };
 
 }  // namespace pwlflow::presolve
