@@ -47,8 +47,12 @@ def solve_if_matrix(network: ScaledNetwork, run: Run) -> Answer | None:
 
 
 def _looks_bipartite(network: ScaledNetwork, supply: NDArray[Any], but_for: ArrayLike = ()) -> bool:
-    """Going by a sample of the arcs."""
-    sample = np.setdiff1d(np.arange(0, network.num_arcs, 1 + network.num_arcs // 100), but_for)
+    """Going by the count of pairs, and a sample of the arcs."""
+    pairs = int(np.count_nonzero(supply > 0)) * int(np.count_nonzero(supply < 0))
+    if pairs > _MOST_PAIRS_PER_ARC * network.num_arcs:
+        return False
+    sample = np.arange(0, network.num_arcs, 1 + network.num_arcs // 100)
+    sample = sample[~np.isin(sample, np.asarray(but_for, np.intp), kind="table")]
     sent, received = supply[network.tail[sample]], -supply[network.head[sample]]
     least = np.minimum(sent, received)
     return bool((least >= 0).all() and least.any())
