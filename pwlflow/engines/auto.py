@@ -83,8 +83,8 @@ def _candidates(network: ScaledNetwork) -> _Methods:
     from pwlflow.engines.residual import cost_scaling
 
     if _moves_single_units(network):
-        return {"simplex": optimise, "paths": _paths_then_scaling}
-    return {"simplex": optimise, "cost-scaling": cost_scaling.solve}
+        return {"paths": _paths_then_scaling, "simplex": optimise}
+    return {"cost-scaling": cost_scaling.solve, "simplex": optimise}
 
 
 def _race(methods: _Methods, network: ScaledNetwork, run: Run) -> tuple[str, Answer]:
@@ -96,7 +96,7 @@ def _race(methods: _Methods, network: ScaledNetwork, run: Run) -> tuple[str, Ans
     needed = _RACE_BYTES_PER_ARC * (network.num_arcs + network.num_nodes)
     if needed < 2**28 or needed < memory_bytes():
         winner, answer = race(lanes, run)
-        reason = "it needed less work than {}"
+        reason = "it won a race against {}"
     else:
         winner, answer = probe(lanes, run, _PROBE_WORK_PER_ARC * network.num_arcs)
         reason = "memory held one engine at a time, and it began better than {}"

@@ -6,7 +6,6 @@ A small network makes for cheap pivots, so this pays on one thread too.
 import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -70,6 +69,8 @@ def solve_each(
     method: Callable[[ScaledNetwork, Run], Answer], parts: Sequence[Part], run: Run
 ) -> list[Answer]:
     """This thread alone hears Ctrl-C and tells progress."""
+    from concurrent.futures import ThreadPoolExecutor, wait
+
     stop = threading.Event()
     own_run = ThreadRun(should_stop=lambda _: stop.is_set())
     with ThreadPoolExecutor(run.threads) as pool:

@@ -5,6 +5,9 @@ forecast that it ever made, which only grows and depends on nothing but its own 
 final score wins, so the clock and the threads decide only how much of the losers' work is done.
 The lanes with the lowest scores so far run, as many as there are threads, and a lane is dropped
 once its score passes that of one that has finished.
+
+The first lane is the favourite, and the others' work counts for more. That shortens the many races
+that it wins, at the price of its winning some in which it is a little slower.
 """
 
 import threading
@@ -23,7 +26,8 @@ Method = Callable[[Run], Answer]
 
 _FORECAST, _ALLOWANCE = 1, 2  # words of `Meter` in kernels/common/poll.hpp
 _UNLIMITED = 2**62
-_LEAST_TURN = 2**20  # of work: about a millisecond, so that changing turns costs little
+_LEAST_TURN = 2**21  # of score: about a millisecond, so that changing turns costs little
+_FAVOURITE_WEIGHT, _OUTSIDER_WEIGHT = 2, 3  # of a unit of work in a score
 POLL_SECONDS = 0.05
 
 
@@ -45,7 +49,8 @@ def probe(methods: Mapping[str, Method], run: Run, work: int) -> Outcome:
         try:
             return trial.result()
         except _DroppedError:
-            scores[name] = trial.lanes[0].score
+            weight = _OUTSIDER_WEIGHT if scores else _FAVOURITE_WEIGHT
+            scores[name] = int(trial.lanes[0].meter[_FORECAST]) * weight
         except InputError:
             scores[name] = _UNLIMITED
     best = min(scores, key=scores.__getitem__)
@@ -61,6 +66,7 @@ class _Lane:
 
     def __init__(self, name: str, method: Method, wait_for_turn: Callable[["_Lane"], None]):
         self.name, self.method, self.wait_for_turn = name, method, wait_for_turn
+        self.weight = _OUTSIDER_WEIGHT
         self.meter = np.zeros(3, np.int64)
         self.iterations = 0
         self.has_turn = self.has_ended = False
@@ -69,7 +75,7 @@ class _Lane:
 
     @property
     def score(self) -> int:
-        return int(self.meter[_FORECAST])
+        return int(self.meter[_FORECAST]) * self.weight
 
     def __call__(self, iterations: int) -> bool:
         self.iterations = iterations or self.iterations
@@ -87,6 +93,7 @@ class ThreadRun(Run):
 class _Race:
     def __init__(self, methods: Mapping[str, Method], run: Run, give_up_at: int = _UNLIMITED):
         self.lanes = [_Lane(name, method, self._wait_for_turn) for name, method in methods.items()]
+        self.lanes[0].weight = _FAVOURITE_WEIGHT
         self._run = run
         self._give_up_at = give_up_at
         self._score_to_beat = _UNLIMITED
@@ -156,7 +163,7 @@ class _Race:
 
     def _wait_for_turn(self, lane: _Lane) -> None:
         with self._turns_changed:
-            if lane.score > lane.meter[_ALLOWANCE]:
+            if lane.meter[_FORECAST] > lane.meter[_ALLOWANCE]:
                 lane.has_turn = False
             self._share_turns()
             self._turns_changed.wait_for(lambda: lane.has_turn or self._is_beaten(lane))
@@ -174,7 +181,8 @@ class _Race:
         while waiting and len(running) < self._run.threads:
             running.append(waiting.pop(0))
         turn = waiting[0].score * 33 // 32 + _LEAST_TURN if waiting else _UNLIMITED
+        most = min(turn, self._score_to_beat)
         for lane in running:
             lane.has_turn = True
-            lane.meter[_ALLOWANCE] = min(turn, self._score_to_beat, self._give_up_at)
+            lane.meter[_ALLOWANCE] = min(most // lane.weight, self._give_up_at)
         self._turns_changed.notify_all()

@@ -10,7 +10,7 @@ from pwlflow.model.run import Run
 WINNERS = [
     ("netgen", {"nodes": 64}, "simplex"),
     ("transport", {"sources": 70, "sinks": 70}, "simplex"),
-    ("torus", {"length": 64, "width": 16}, "simplex"),
+    ("torus", {"length": 64, "width": 8}, "simplex"),
     ("assignment", {"workers": 8000}, "paths"),
     ("circulation", {"nodes": 500}, "cost-scaling"),
     ("piecewise", {"nodes": 1000, "segments": 64}, "cost-scaling"),

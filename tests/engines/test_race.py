@@ -40,20 +40,20 @@ def fail(error):
 
 
 @any_threads
-def test_the_least_work_wins_however_late_it_ends(threads):
-    methods = {"early": Runner(30), "late": Runner(29, pause=0.05)}
+def test_the_least_score_wins_however_late_it_ends(threads):
+    methods = {"early": Runner(30), "late": Runner(19, pause=0.05)}
     assert race(methods, Run(threads=threads)).winner == "late"
 
 
 @any_threads
-def test_a_tie_goes_to_the_first(threads):
-    methods = {"first": Runner(9, pause=0.05), "second": Runner(9)}
+def test_the_first_wins_with_up_to_half_as_much_work_again(threads):
+    methods = {"first": Runner(30, pause=0.05), "second": Runner(20)}
     assert race(methods, Run(threads=threads)).winner == "first"
 
 
-def test_on_one_thread_the_loser_does_about_the_winners_work():
+def test_on_one_thread_an_outsider_does_two_thirds_of_the_favourites_work():
     loser = Runner(10**6)
-    race({"loser": loser, "winner": Runner(100)}, Run(threads=1))
+    race({"winner": Runner(150), "loser": loser}, Run(threads=1))
     assert 100 < loser.done < 120
 
 

@@ -65,3 +65,17 @@ def test_trunk_routes_are_wide_and_cheap(cost, capacity, found):
         supply=[9, 0, -9],
     )
     assert has_trunk_routes(network._data) == found
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_lone_depot_starts_from_its_optimal_tree(sign):
+    roads = generate("image", 2, side=20)._data
+    supply = np.full(roads.num_nodes, -2 * sign)
+    supply[0] -= supply.sum()
+    if sign < 0:
+        supply[1::4] = supply[2::4] = supply[3::4] = 0
+        supply[0] -= supply.sum()
+    network = Network.from_arrays(roads.tail, roads.head, cost=roads.slope, supply=supply)
+    solution = solve(network, "simplex")
+    assert solution.objective == solve(network, "paths").objective
+    assert solution.iterations < roads.num_nodes / 10

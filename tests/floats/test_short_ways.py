@@ -31,6 +31,25 @@ def test_the_compiled_check_confirms_just_what_the_reference_does(network, data)
     assert (words and (words[0] << 64) + words[1]) == expected
 
 
+@given(networks(), st.data())
+def test_the_compiled_check_confirms_just_the_feasible_flows(network, data):
+    solution, scaled = solve(network, "simplex"), network._data
+    assume(solution.status == "optimal" and network.num_arcs)
+    flow = solution._flow_units.copy()
+    for _ in range(data.draw(st.integers(0, 2))):
+        flow[data.draw(st.integers(0, len(flow) - 1))] += data.draw(st.integers(-3, 3))
+    excess = scaled.supply.copy()
+    np.add.at(excess, scaled.head, flow)
+    np.subtract.at(excess, scaled.tail, flow)
+    within = (scaled.no_lower | (flow >= scaled.lower)) & (scaled.no_upper | (flow <= scaled.upper))
+    assert _check.is_feasible(scaled, flow) == (within.all() and not excess.any())
+
+
+def test_an_imbalance_that_wraps_round_64_bits_is_not_confirmed():
+    network = Network.from_arrays([0] * 4, [1] * 4)
+    assert not _check.is_feasible(network._data, np.full(4, 2**62))
+
+
 def test_a_cost_past_128_bits_is_left_to_the_reference():
     big = 2**62 - 1
     loops = Network.from_arrays([0] * 20, [0] * 20, cost=big, lower=big, capacity=big)
