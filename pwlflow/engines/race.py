@@ -26,8 +26,8 @@ Method = Callable[[Run], Answer]
 
 _FORECAST, _ALLOWANCE = 1, 2  # words of `Meter` in kernels/common/poll.hpp
 _UNLIMITED = 2**62
-_LEAST_TURN = 2**21  # of score: about a millisecond, so that changing turns costs little
-_FAVOURITE_WEIGHT, _OUTSIDER_WEIGHT = 2, 3  # of a unit of work in a score
+_LEAST_TURN = 2**22  # of score: about a millisecond, so that changing turns costs little
+_FAVOURITE_WEIGHT, _OUTSIDER_WEIGHT = 4, 5  # of a unit of work in a score
 POLL_SECONDS = 0.05
 
 

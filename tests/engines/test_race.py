@@ -41,19 +41,19 @@ def fail(error):
 
 @any_threads
 def test_the_least_score_wins_however_late_it_ends(threads):
-    methods = {"early": Runner(30), "late": Runner(19, pause=0.05)}
+    methods = {"early": Runner(30), "late": Runner(23, pause=0.05)}
     assert race(methods, Run(threads=threads)).winner == "late"
 
 
 @any_threads
-def test_the_first_wins_with_up_to_half_as_much_work_again(threads):
-    methods = {"first": Runner(30, pause=0.05), "second": Runner(20)}
+def test_the_first_wins_with_up_to_a_quarter_more_work(threads):
+    methods = {"first": Runner(30, pause=0.05), "second": Runner(24)}
     assert race(methods, Run(threads=threads)).winner == "first"
 
 
-def test_on_one_thread_an_outsider_does_two_thirds_of_the_favourites_work():
+def test_on_one_thread_an_outsider_does_four_fifths_of_the_favourites_work():
     loser = Runner(10**6)
-    race({"winner": Runner(150), "loser": loser}, Run(threads=1))
+    race({"winner": Runner(125), "loser": loser}, Run(threads=1))
     assert 100 < loser.done < 120
 
 
