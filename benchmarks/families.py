@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import applications
 import held_out
 import jobs
 import numpy as np
@@ -83,7 +84,7 @@ GROUPS = {
     "linear": LINEAR,
     "piecewise": PIECEWISE,
     "sparse-jobs": {name: Job(draw) for name, draw in jobs.SPARSE.items()},
-    "applications": _as_given_and_shuffled(jobs.APPLICATIONS),
+    "applications": _as_given_and_shuffled(applications.APPLICATIONS),
     "held-out": _as_given_and_shuffled(held_out.APPLICATIONS),
     "extra": EXTRA,
     "segments": SEGMENTS,

@@ -1,110 +1,222 @@
 """Application jobs that were written after the tuning, and that no constant was fitted to.
 
-Keep it so: a job that guides a change moves to jobs.py, and a new one takes its place.
+Keep it so: a job that guides a change moves to applications.py, and a new one takes its place.
 """
 
 import numpy as np
-from jobs import INF, Arrays, join, one_flow
+from jobs import INF, Arrays, join
+from maximum_flow_graphs import blobs, neighbours
 from numpy.random import Generator
-from scipy.spatial import KDTree
+from numpy.typing import NDArray
+from scipy.spatial import Delaunay, KDTree
 
 
-def reviewers(rng: Generator, scale: float) -> Arrays:
-    """Three reviews a paper, from bids on a scale of five; each further review weighs more."""
-    papers, people, bids = round(8000 * scale), round(5000 * scale), 30
-    paper, person = 2 + np.arange(papers), 2 + papers + np.arange(people)
-    near = np.arange(papers)[:, None] * people // papers + rng.integers(-200, 200, (papers, bids))
-    return join(
-        one_flow(2 + papers + people, 0, 1, 3 * papers),
-        (0, paper, 0, 3),
-        (paper[:, None], person[near % people], -rng.integers(1, 6, near.shape), 1),
-        (person[:, None], 1, np.arange(8), 1),
+def _streets(points: NDArray[np.float64]) -> tuple[NDArray[np.intp], ...]:
+    """Tails, heads and metres, both ways, in a town 20 km wide."""
+    first, head = Delaunay(points).vertex_neighbor_vertices
+    tail = np.repeat(np.arange(len(points)), np.diff(first))
+    return (
+        tail,
+        head,
+        1 + (20_000 * np.linalg.norm(points[tail] - points[head], axis=1)).astype(int),
     )
 
 
-def empty_containers(rng: Generator, scale: float) -> Arrays:
-    """Ports by weeks: boxes wait or sail in spare slots, and can be leased or returned at a hub."""
-    ports, weeks, services = round(200 * scale), 156, 6
-    node = 1 + np.arange(weeks * ports).reshape(weeks, ports)
-    balance = rng.integers(-60, 61, ports) + rng.integers(-40, 41, node.shape)
-    to, voyage = rng.integers(ports, size=(ports, services)), rng.integers(1, 5, (ports, services))
-    arrival = node[np.arange(weeks - 4)[:, None, None] + voyage, to]
+def radar(rng: Generator, scale: float) -> Arrays:
+    """Phase unwrapping: residues crowd where coherence is low, and may be tied to the border."""
+    side = round(260 * scale**0.5)
+    coherence = 1 / (1 + np.exp(-2 * blobs(rng, 10, side, side) - 1))
+    residue = rng.choice([-1, 1], side**2) * (rng.random(side**2) < 0.3 * (1 - coherence) ** 2)
+    tail, head = neighbours(side, side)
+    border = np.flatnonzero(np.bincount(tail) < 4)
+    cost = 1 + (200 * np.minimum(coherence[tail], coherence[head]) ** 3).astype(int)
     return join(
-        [-balance.sum(), *balance.ravel()],
-        (node[:-1], node[1:], rng.integers(5, 20, ports), 2000),
-        (node[:-4, :, None], arrival, 90 * voyage + 60, rng.integers(5, 60, arrival.shape)),
-        (0, node, 1500, INF),
-        (node, 0, 400, INF),
+        [*residue, -residue.sum()],
+        (tail, head, cost, 8),
+        (border, side**2, 0, INF),
+        (side**2, border, 0, INF),
     )
 
 
-def bike_rebalancing(rng: Generator, scale: float) -> Arrays:
-    """Stations in clumps, with two-way streets to their neighbours and along one tour."""
-    stations = round(25_000 * scale)
-    place = rng.random((40, 2))[rng.integers(40, size=stations)] + rng.normal(
-        0, 0.06, (stations, 2)
-    )
-    tour = np.argsort(place[:, 0])
-    one = np.concatenate([np.repeat(np.arange(stations), 4), tour[:-1]])
-    other = np.concatenate([KDTree(place).query(place, 5)[1][:, 1:].ravel(), tour[1:]])
-    metres = 10_000 * np.linalg.norm(place[one] - place[other], axis=1)
-    surplus = rng.integers(-8, 9, stations)
-    surplus[0] -= surplus.sum()
-    return join(surplus, (one, other, metres, INF), (other, one, metres, INF))
-
-
-def debt_clearing(rng: Generator, scale: float) -> Arrays:
-    """Cancels as much as possible of the invoices among firms, a few of which are very large."""
-    firms, invoices = round(30_000 * scale), round(250_000 * scale)
-    size = 1 + rng.pareto(1.3, firms)
-    debtor, creditor = rng.choice(firms, (2, invoices), p=size / size.sum())
-    amount = 1 + rng.lognormal(7, 1.5, invoices).astype(np.int64)
-    return join(np.zeros(firms), (debtor, creditor, -1, amount))
-
-
-def cluster_scheduling(rng: Generator, scale: float) -> Arrays:
-    """Tasks go to machines with their data, or through a rack or the whole cluster, or wait."""
-    tasks, racks = round(50_000 * scale), round(125 * scale)
-    sink, anywhere, waiting = range(3)
-    rack = 3 + np.arange(racks)
-    machine = rack[-1] + 1 + np.arange(40 * racks).reshape(racks, 40)
-    task = machine.max() + 1 + np.arange(tasks)
-    data = rng.integers(10, 500, tasks)
+def fuel_contracts(rng: Generator, scale: float) -> Arrays:
+    """Daily demand of 25 terminals, met from monthly contracts, the spot market or a tank."""
+    months, terminals, suppliers = round(60 * scale), 25, 40
+    day = 1 + np.arange(30 * months * terminals).reshape(-1, terminals)
+    contract = day.size + 1 + np.arange(months * suppliers).reshape(months, suppliers)
+    demand = rng.poisson(rng.uniform(20, 200, terminals), day.shape)
+    spot = 700 + rng.normal(0, 6, len(day)).cumsum().astype(int)
+    serves = rng.integers(suppliers, size=(terminals, 4))
     return join(
-        np.repeat([-tasks, 0, 1], [1, task[0] - 1, tasks]),
-        (task[:, None], rng.choice(machine.ravel(), (tasks, 3)), data[:, None] // 8, 1),
-        (task, rng.choice(rack, tasks), data // 2, 1),
-        (task, anywhere, data, 1),
-        (task, waiting, rng.integers(500, 3000, tasks), 1),
-        (anywhere, rack, 0, tasks),
-        (rack[:, None], machine, 0, 9),
-        (machine, sink, 0, 9),
-        (waiting, sink, 0, tasks),
+        [demand.sum(), *-demand.ravel(), *np.zeros(contract.size)],
+        (0, contract, spot[::30, None] - rng.integers(0, 40, contract.shape), 1500),
+        (contract.repeat(30, axis=0)[:, serves], day[:, :, None], rng.integers(25, size=4), 120),
+        (0, day, spot[:, None] + 30, INF),
+        (day[:-1], day[1:], 1, rng.integers(500, 3000, terminals)),
     )
 
 
-def reservoirs(rng: Generator, scale: float) -> Arrays:
-    """A cascade of 8 dams by the hour: water is kept, spilt, or sold through 4 turbines."""
-    hours, dams = round(4000 * scale), 8
-    node = 1 + np.arange(hours * dams).reshape(hours, dams)
-    below = np.column_stack([node[:, 1:], np.zeros(hours, int)])
-    inflow = rng.poisson(20 + 15 * np.sin(np.arange(hours) / 600)[:, None], node.shape)
-    price = 60 + 25 * np.sin(np.arange(hours) * np.pi / 12) + rng.normal(0, 10, hours)
-    revenue = price[:, None, None] * rng.uniform(5, 15, (dams, 1)) * [1, 0.96, 0.9, 0.8]
-    turbine = 12 * np.arange(1, dams + 1)[:, None]
+def blood_bank(rng: Generator, scale: float) -> Arrays:
+    """Eight blood groups keep for 12 days; a unit serves a compatible patient, or expires."""
+    days, life = round(900 * scale), 12
+    stock = 1 + np.arange(days * 8).reshape(days, 8)
+    need = stock + stock.size
+    share = np.array([7, 37, 6, 34, 2, 9, 1, 4])
+    given, wanted = rng.poisson(3.1 * share, stock.shape), rng.poisson(3 * share, stock.shape)
+    donor, patient = np.nonzero(np.arange(8)[:, None] & ~np.arange(8) == 0)
+    age = np.arange(life)[:, None, None]
+    used_on = need[np.minimum(np.arange(days)[:, None] + age, days - 1), patient]
     return join(
-        [-inflow.sum(), *inflow.ravel()],
-        (node[:-1], node[1:], 0, rng.integers(500, 5000, dams)),
-        (node[:, :, None], below[:, :, None], -revenue.astype(int), turbine),
-        (node, below, 0, INF),
+        [wanted.sum() - given.sum(), *given.ravel(), *-wanted.ravel()],
+        (stock[:, donor], used_on, age + 15 * (donor != patient), INF),
+        (stock, 0, 100, INF),
+        (0, need, 5000, INF),
+    )
+
+
+def graph_layering(rng: Generator, scale: float) -> Arrays:
+    """The dual of ranking a dependency graph so that its edges are short."""
+    nodes = round(40_000 * scale)
+    later = np.arange(1, nodes).repeat(4)
+    earlier = np.maximum(later - rng.geometric(1 / 800, len(later)), 0)
+    weight = rng.integers(1, 4, len(later))
+    supply = np.bincount(earlier, weight, nodes) - np.bincount(later, weight, nodes)
+    return join(supply, (earlier, later, -rng.integers(1, 3, len(later)), weight.sum()))
+
+
+def snow_ploughs(rng: Generator, scale: float) -> Arrays:
+    """The directed postman: the least extra driving that balances a town's one-way lanes."""
+    nodes = round(40_000 * scale)
+    tail, head, metres = _streets(rng.random((nodes, 2)))
+    is_lane = rng.random(len(tail)) < 0.6
+    balance = np.bincount(head, is_lane, nodes) - np.bincount(tail, is_lane, nodes)
+    return join(balance, (tail, head, np.where(is_lane, metres, 20 * metres), INF))
+
+
+def recommendations(rng: Generator, scale: float) -> Arrays:
+    """Five items a user, by float scores; each further showing of an item is worth less."""
+    users, items, known = round(10_000 * scale), round(3000 * scale), 25
+    user, item = 1 + np.arange(users), 1 + users + np.arange(items)
+    liked = (items * rng.random((users, known)) ** 3).astype(int)
+    score = rng.beta(2, 5, liked.shape) + 0.3 * (1 - liked / items)
+    return join(
+        np.repeat([-5 * users, 5, 0], [1, users, items]),
+        (user[:, None], item[liked], -score, 1),
+        (item[:, None], 0, 0.08 * np.arange(5), 4 * 2 ** np.arange(5)),
+        (item, 0, 0.6, INF),
+    )
+
+
+def chip_placement(rng: Generator, scale: float) -> Arrays:
+    """Cell area moves from overfull bins of a die to those with room, more dearly across rows."""
+    side = round(220 * scale**0.5)
+    area = (85 + 25 * blobs(rng, 4, side, side)).clip(0).astype(int)
+    tail, head = neighbours(side, side)
+    return join(
+        [*area, -area.sum()],
+        (tail, head, np.where(abs(tail - head) == 1, 2, 5), INF),
+        (np.arange(side**2), side**2, 0, 100),
+    )
+
+
+def case_control(rng: Generator, scale: float) -> Arrays:
+    """Two near controls for each treated patient, in the same mix of 60 hospitals if possible."""
+    treated, controls, hospitals = round(7000 * scale), round(35_000 * scale), 60
+    distance, nearest = KDTree(rng.normal(size=(controls, 4))).query(
+        rng.normal(0.3, 1, (treated, 4)), 35
+    )
+    case, control = 1 + np.arange(treated), 1 + treated + np.arange(controls)
+    hospital = control[-1] + 1 + np.arange(hospitals)
+    return join(
+        np.repeat([-2 * treated, 2, 0], [1, treated, controls + hospitals]),
+        (case[:, None], control[nearest], distance, 1),
+        (case, 0, 50.0, 2),
+        (control, rng.choice(hospital, controls), 0, 1),
+        (hospital, 0, 0, 2 * rng.multinomial(treated, rng.dirichlet([20] * hospitals))),
+        (hospital, 0, 10.0, INF),
+    )
+
+
+def shard_moves(rng: Generator, scale: float) -> Arrays:
+    """Three replicas of each shard on different racks, evenly spread, with the fewest moves."""
+    shards, racks, servers = round(12_000 * scale), 8, 25
+    shard = 1 + np.arange(shards)
+    slot = 1 + shards + np.arange(shards * racks).reshape(shards, racks)
+    rack = slot.max() + 1 + np.arange(racks)
+    server = rack[-1] + 1 + np.arange(racks * servers).reshape(racks, servers)
+    held = rng.random((shards, racks - 2)).argsort(axis=1)[:, :3]  # two racks are new
+    holder = server[held, (servers * rng.random(held.shape) ** 1.5).astype(int)]
+    return join(
+        np.repeat([-3 * shards, 3, 0], [1, shards, server.max() - shards]),
+        (shard[:, None], slot, 0, 1),
+        (np.take_along_axis(slot, held, axis=1), holder, 0, 1),
+        (slot, rack, rng.integers(1, 5, (shards, 1)), 1),
+        (rack[:, None], server, 0, INF),
+        (server, 0, 0, 3 * shards // server.size + 1),
+    )
+
+
+def transcripts(rng: Generator, scale: float) -> Arrays:
+    """Fits a flow to the read counts of splice graphs, at a squared error in six tiers."""
+    genes, exons, junctions = round(1200 * scale), 14, 30
+    first = exons * np.arange(genes)[:, None]
+    skip_from = rng.integers(exons - 2, size=(genes, junctions - exons + 1))
+    chain = np.broadcast_to(np.arange(exons - 1), (genes, exons - 1))
+    tail = first + np.hstack([chain, skip_from])
+    head = first + np.hstack([chain + 1, rng.integers(skip_from + 2, exons)])
+    reads = 1 + rng.poisson(rng.lognormal(3, 1, (genes, 1)) * rng.exponential(1, tail.shape))
+    tiers = np.array([-5, -3, -1, 1, 3, 5]) * reads[:, :, None]
+    return join(
+        np.zeros(genes * exons),
+        (tail[:, :, None], head[:, :, None], tiers, 1 + reads[:, :, None] // 3),
+        (first + exons - 1, first, 0, INF),
+    )
+
+
+def treasury(rng: Generator, scale: float) -> Arrays:
+    """Cash of 20 accounts by the day: term deposits, transfers through one pool, and overdrafts."""
+    days, accounts = round(1800 * scale), 20
+    cash = 1 + np.arange(days * accounts).reshape(days, accounts)
+    net = rng.normal(20, 800, cash.shape).astype(int)
+    rate = (30 + rng.normal(0, 0.3, days).cumsum()).clip(1)[:, None]
+    deposits = [
+        (cash[:-term], cash[term:], -(rate[:-term] * term * bonus).astype(int), 2000)
+        for term, bonus in ((7, 1.05), (30, 1.1), (90, 1.2))
+    ]
+    return join(
+        [-net.sum(), *net.ravel()],
+        *deposits,
+        (cash[:-1], cash[1:], 0, INF),
+        (cash[1:], cash[:-1], 400, INF),
+        (cash[:, 1:], cash[:, :1], 25, INF),
+        (cash[:, :1], cash[:, 1:], 25, INF),
+        (cash[-1], 0, 0, INF),
+        (0, cash[-1], 10_000, INF),
+    )
+
+
+def polling_places(rng: Generator, scale: float) -> Arrays:
+    """The voters of each block walk to one of 300 stations of limited size."""
+    blocks, stations = round(40_000 * scale), round(300 * scale)
+    voters = rng.poisson(rng.lognormal(3, 0.8, blocks))
+    station = rng.choice(blocks, stations, replace=False)
+    return join(
+        [*voters, -voters.sum()],
+        (*_streets(rng.random((blocks, 2))), INF),
+        (station, blocks, 0, int(1.15 * voters.sum() / stations)),
     )
 
 
 APPLICATIONS = {
-    "reviewers": reviewers,
-    "empty-containers": empty_containers,
-    "bike-rebalancing": bike_rebalancing,
-    "debt-clearing": debt_clearing,
-    "cluster-scheduling": cluster_scheduling,
-    "reservoirs": reservoirs,
+    "radar": radar,
+    "fuel-contracts": fuel_contracts,
+    "blood-bank": blood_bank,
+    "graph-layering": graph_layering,
+    "snow-ploughs": snow_ploughs,
+    "recommendations": recommendations,
+    "chip-placement": chip_placement,
+    "case-control": case_control,
+    "shard-moves": shard_moves,
+    "transcripts": transcripts,
+    "treasury": treasury,
+    "polling-places": polling_places,
 }

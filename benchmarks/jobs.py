@@ -1,7 +1,7 @@
 """Networks shaped by applications, as the arrays that a user would hold.
 
-A job is a function of a random generator and a factor on its number of arcs. These are the jobs
-that `auto` was tuned on; held_out.py has the others.
+A job is a function of a random generator and a factor on its number of arcs. `auto` was tuned on
+these and on those of applications.py, but not on those of held_out.py.
 """
 
 from dataclasses import dataclass, replace
@@ -123,100 +123,6 @@ def shuffled_image(rng: Generator, scale: float) -> Arrays:
     return _family(rng, "image", side=round(300 * scale**0.5)).shuffled(rng)
 
 
-def power_market(rng: Generator, scale: float) -> Arrays:
-    """Hourly dispatch of 12 zones on a ring: parallel offers, storage, and dear load shedding."""
-    hours, zones, offers = round(1500 * scale), 12, 20
-    node = 1 + np.arange(hours * zones).reshape(hours, zones)
-    daily = 1 + 0.4 * np.sin(np.arange(hours) * np.pi / 12)[:, None]
-    load = (daily * rng.uniform(400, 900, zones) * rng.uniform(0.9, 1.1, node.shape)).astype(int)
-    price = rng.integers(-5, 200, (zones, offers)) + rng.integers(0, 4, (hours, 1, 1))
-    neighbour = np.roll(node, 1, axis=1)
-    return join(
-        [load.sum(), *-load.ravel()],
-        (0, node[:, :, None], price, rng.integers(10, 90, (hours, zones, offers))),
-        (0, node, 10_000, INF),
-        (node, neighbour, 1, 150),
-        (neighbour, node, 1, 150),
-        (node[:-1], node[1:], 2, 800),
-    )
-
-
-def bookings(rng: Generator, scale: float) -> Arrays:
-    """Which requests 60 rooms should take: a long chain of time, with a rewarded arc a request."""
-    moments, requests, rooms = round(20_000 * scale), round(100_000 * scale), 60
-    start = rng.integers(moments - 1, size=requests)
-    stop = np.minimum(start + rng.geometric(1 / 40, requests), moments - 1)
-    reward = (stop - start) * rng.integers(50, 150, requests)
-    time = np.arange(moments)
-    supply = one_flow(moments, 0, moments - 1, rooms)
-    return join(supply, (time[:-1], time[1:], 0, rooms), (start, stop, -reward, 1))
-
-
-def school_choice(rng: Generator, scale: float) -> Arrays:
-    """Pupils rank 8 schools, mostly the same ones, so that nearly every cost is tied."""
-    pupils, schools, ranks = round(40_000 * scale), round(400 * scale), 8
-    pupil, school = 2 + np.arange(pupils), 2 + pupils + np.arange(schools)
-    popularity = rng.lognormal(0, 1, schools)
-    wishes = rng.choice(school, (pupils, ranks), p=popularity / popularity.sum())
-    return join(
-        one_flow(2 + pupils + schools, 0, 1, pupils),
-        (0, pupil, 0, 1),
-        (pupil[:, None], wishes, np.arange(ranks), 1),
-        (pupil, 1, 100, 1),
-        (school, 1, 0, rng.integers(80, 130, schools)),
-    )
-
-
-def supply_chain(rng: Generator, scale: float) -> Arrays:
-    """Plants, then depots with a limit on throughput, then customers near them."""
-    plants, depots, customers = 30, round(600 * scale), round(50_000 * scale)
-    plant_at, depot_at, customer_at = (rng.random((n, 2)) for n in (plants, depots, customers))
-    plant = 1 + np.arange(plants)
-    gate, dock = 1 + plants + np.arange(2 * depots).reshape(2, depots)
-    customer = dock[-1] + 1 + np.arange(customers)
-    demand = rng.integers(1, 100, customers)
-    total = demand.sum()
-    haul = np.linalg.norm(plant_at[:, None] - depot_at, axis=2)
-    distance, nearest = KDTree(depot_at).query(customer_at, 5)
-    return join(
-        [total, *np.zeros(plants + 2 * depots), *-demand],
-        (0, plant, rng.integers(500, 900, plants), total // 25),
-        (plant[:, None], gate, (1000 * haul).astype(int), INF),
-        (gate, dock, rng.integers(20, 80, depots), 3 * total // (2 * depots)),
-        (dock[nearest], customer[:, None], (5000 * distance).astype(int), INF),
-        (0, customer, 10**6, INF),
-    )
-
-
-def pipeline(rng: Generator, scale: float) -> Arrays:
-    """Two long lines with cross links, stations all along them, and dead-end spurs."""
-    length = round(30_000 * scale)
-    line = np.arange(2 * length).reshape(2, length)
-    links = np.flatnonzero(rng.random(length) < 0.3)
-    spur = 2 * length + np.arange(length)
-    one = np.concatenate([line[:, :-1].ravel(), line[0, links], rng.integers(spur)])
-    other = np.concatenate([line[:, 1:].ravel(), line[1, links], spur])
-    supply = rng.integers(-5, 6, 3 * length) * (rng.random(3 * length) < 0.3)
-    supply[0] -= supply.sum()
-    cost = rng.integers(1, 100, len(one))
-    return join(supply, (one, other, cost, INF), (other, one, cost, INF))
-
-
-def taxi_shifts(rng: Generator, scale: float) -> Arrays:
-    """The fewest cars, and then the least empty driving, that serve every trip of a day."""
-    trips = round(20_000 * scale)
-    start = np.column_stack([rng.random((trips, 2)), rng.uniform(0, 40 * scale, trips)])
-    stop = np.column_stack([rng.random((trips, 2)), start[:, 2] + rng.uniform(0.3, 1, trips)])
-    distance, following = KDTree(start).query(stop + np.array([0, 0, 0.25]), 12)
-    done, due = 1 + np.arange(2 * trips).reshape(2, trips)
-    return join(
-        np.repeat([0, 1, -1], [1, trips, trips]),
-        (done[:, None], due[following], (1000 * distance).astype(int), 1),
-        (done, 0, 0, 1),
-        (0, due, 100_000, 1),
-    )
-
-
 SPARSE = {
     "clusters": clusters,
     "tracking": tracking,
@@ -224,12 +130,4 @@ SPARSE = {
     "float-costs": float_costs,
     "big-M": big_m,
     "shuffled-image": shuffled_image,
-}
-APPLICATIONS = {
-    "power-market": power_market,
-    "bookings": bookings,
-    "school-choice": school_choice,
-    "supply-chain": supply_chain,
-    "pipeline": pipeline,
-    "taxi-shifts": taxi_shifts,
 }

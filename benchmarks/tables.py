@@ -65,6 +65,7 @@ def _summaries(results: Sequence[Result]) -> Iterator[list[str]]:
             comparisons.append(("simplex", "the fastest peer", PEERS))
         if others:
             comparisons.append((headline, "our fastest engine", engines))
+            comparisons.append((headline + ONE_THREAD, "our fastest engine", engines))
         for ours, wording, rivals in comparisons:
             found = {result.name: result.speed_up(ours, rivals) for result in members}
             if ratios := {name: ratio for name, ratio in found.items() if ratio is not None}:
