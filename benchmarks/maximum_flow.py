@@ -12,7 +12,8 @@ from multiprocessing import Pipe, get_context
 
 import maxflow
 import numpy as np
-from maximum_flow_graphs import NOT_TUNED_ON, TUNED_ON, Graph
+from maximum_flow_graphs import TUNED_ON, Graph
+from maximum_flow_held_out import NOT_TUNED_ON
 from ortools.graph.python.max_flow import SimpleMaxFlow
 from results import describe_machine
 from scipy.sparse import csr_array
