@@ -182,6 +182,17 @@ def shifts(rng: Generator, workers: int = 20_000, count: int = 50_000) -> Graph:
     return tied(tail, head, 1, np.repeat([5, -2], [workers, count]))
 
 
+def backups(rng: Generator, sites: int = 300, hours: int = 240) -> Graph:
+    """Data waits at a site or uses the night's spare bandwidth, to reach one of five vaults."""
+    node = np.arange(sites * hours).reshape(hours, sites)
+    link = np.column_stack([np.arange(sites), rng.integers(sites, size=(sites, 4))])
+    local_hour = np.arange(hours - 1)[:, None, None] + rng.integers(24, size=(sites, 1))
+    capacity = rng.integers(1, 60, link.shape) * np.where(local_hour % 24 < 7, 10, 1)
+    capacity[:, :, 0] = 5000
+    weight = np.where(np.arange(sites) < 5, -(10**5), rng.poisson(9, node.shape))
+    return tied(node[:-1].repeat(5), node[1:, link].ravel(), capacity.ravel(), weight.ravel())
+
+
 Recipe = Callable[[Generator], Graph]
 
 TUNED_ON: dict[str, dict[str, Recipe]] = {
@@ -198,6 +209,7 @@ TUNED_ON: dict[str, dict[str, Recipe]] = {
         "frames": frames,
         "cylinder": cylinder,
         "evacuation": evacuation,
+        "backups": backups,
     },
     "matching": {"uniform": matching, "courses": courses, "rides": rides, "shifts": shifts},
     "closure": {

@@ -32,15 +32,16 @@ def relays(rng: Generator, depth: int = 40, width: int = 2000) -> Graph:
     return tied(np.append(entry, len(entry) + tail), np.append(len(entry) + entry, head), 1, weight)
 
 
-def backups(rng: Generator, sites: int = 300, hours: int = 240) -> Graph:
-    """Data waits at a site or uses the night's spare bandwidth, to reach one of five vaults."""
-    node = np.arange(sites * hours).reshape(hours, sites)
-    link = np.column_stack([np.arange(sites), rng.integers(sites, size=(sites, 4))])
-    local_hour = np.arange(hours - 1)[:, None, None] + rng.integers(24, size=(sites, 1))
-    capacity = rng.integers(1, 60, link.shape) * np.where(local_hour % 24 < 7, 10, 1)
-    capacity[:, :, 0] = 5000
-    weight = np.where(np.arange(sites) < 5, -(10**5), rng.poisson(9, node.shape))
-    return tied(node[:-1].repeat(5), node[1:, link].ravel(), capacity.ravel(), weight.ravel())
+def refinery(rng: Generator, stages: int = 12, periods: int = 150, units: int = 50) -> Graph:
+    """Each unit feeds three of the next stage a period later, or keeps a little in its tank."""
+    node = np.arange(periods * stages * units).reshape(periods, stages, units)
+    fed = node[1:, 1:][:, :, rng.integers(units, size=(units, 3))]
+    is_running = rng.random(fed.shape) < 0.9
+    tail = np.append(node[:-1, :-1].repeat(3), node[:-1])
+    capacity = np.append(rng.integers(10, 90, fed.shape) * is_running, np.full(node[1:].size, 40))
+    weight = np.zeros(node.shape)
+    weight[:, 0], weight[:, -1] = rng.poisson(130, (periods, units)), -140
+    return tied(tail, np.append(fed, node[1:]), capacity, weight.ravel())
 
 
 def structural_rank(rng: Generator, size: int = 80_000) -> Graph:
@@ -77,7 +78,7 @@ def monotone_classes(rng: Generator, side: int = 45) -> Graph:
 
 NOT_TUNED_ON: dict[str, dict[str, Recipe]] = {
     "grid": {"seam": seam, "stereo": stereo},
-    "layered": {"relays": relays, "backups": backups},
+    "layered": {"relays": relays, "refinery": refinery},
     "matching": {"structural-rank": structural_rank, "masts": masts},
     "closure": {"assortment": assortment, "monotone": monotone_classes},
 }

@@ -31,12 +31,17 @@ Result<Stored<Flow>> maximise(const FlowProblem<Stored<Flow>>& problem, int sear
   const nb::gil_scoped_release release;
   Result<Stored<Flow>> result;
   FlowGraph<Flow, Excess> graph(problem);
+  const double at_first = graph.most_to_send();
   graph.send_to_neighbours();
-  Ending ending;
-  {
+  // Trees mend easily where links go both ways. Elsewhere they only finish what is nearly done:
+  // the flow of a search that gives up is often in the pseudoflow method's way.
+  if (!graph.is_mostly_two_way()) {
+    search_passes = std::min<int>(search_passes, 8 * graph.most_to_send() <= at_first);
+  }
+  Ending ending = Ending::kGaveUp;
+  if (search_passes > 0) {
     SearchTrees<Flow, Excess> trees(graph, poll);
-    // Trees mend easily where links go both ways. Elsewhere they only catch the easy problems.
-    ending = trees.augment(graph.is_mostly_two_way() ? search_passes : std::min(search_passes, 1));
+    ending = trees.augment(search_passes);
     result.finished = ending == Ending::kMaximum;
     result.sink_side = trees.sink_side();
     result.augmenting_paths = trees.paths;

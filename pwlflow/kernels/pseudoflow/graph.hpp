@@ -95,6 +95,15 @@ class FlowGraph {
   // Whether most links can carry flow either way, as those of an image or a street map can.
   bool is_mostly_two_way() const { return 4 * num_two_way_ > num_arcs_; }
 
+  // The lesser of all excess and all deficit.
+  double most_to_send() const {
+    double given = 0, wanted = 0;
+    for (const Excess own : excess) {
+      given += double(std::max<Excess>(own, 0)), wanted -= double(std::min<Excess>(own, 0));
+    }
+    return std::min(given, wanted);
+  }
+
   // Fills the paths of one arc from an excess to a deficit, which need no search.
   void send_to_neighbours() {
     for (Index node = 0; node < num_nodes(); ++node) {
