@@ -1,7 +1,7 @@
 """The instances of the benchmark. Each is called with a seed, and perhaps a size factor."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import applications
 import held_out
@@ -30,17 +30,24 @@ class Job:
     """Timed from the user's arrays, and not from a network."""
 
     draw: Callable[[np.random.Generator, float], jobs.Arrays]
-    is_shuffled: bool = False
 
     def __call__(self, seed: int, scale: float = 1.0) -> jobs.Arrays:
-        rng = np.random.default_rng(seed)
-        arrays = self.draw(rng, scale)
-        return arrays.shuffled(rng) if self.is_shuffled else arrays
+        return self.draw(np.random.default_rng(seed), scale)
 
 
-def _as_given_and_shuffled(draws: dict[str, Callable[..., jobs.Arrays]]) -> dict[str, Job]:
-    orders = {"": False, "-shuffled": True}
-    return {name + x: Job(draw, orders[x]) for name, draw in draws.items() for x in orders}
+def shuffled(instance: pwlflow.Network | jobs.Arrays) -> pwlflow.Network | jobs.Arrays:
+    """With nodes and arcs in random order."""
+    rng = np.random.default_rng(0)
+    if isinstance(instance, jobs.Arrays):
+        return instance.shuffled(rng)
+    data = instance._data.of_arcs(rng.permutation(instance.num_arcs))
+    number = rng.permutation(instance.num_nodes).astype(np.int32)
+    ends = {"tail": number[data.tail], "head": number[data.head]}
+    return instance._with_data(replace(data, **ends, supply=data.supply[np.argsort(number)]))
+
+
+def _jobs(draws: dict[str, Callable[..., jobs.Arrays]]) -> dict[str, Job]:
+    return {name: Job(draw) for name, draw in draws.items()}
 
 
 def _piecewise(nodes: int, arcs: int, segments: int, decimals: int = 0) -> Recipe:
@@ -83,9 +90,9 @@ LARGE = {
 GROUPS = {
     "linear": LINEAR,
     "piecewise": PIECEWISE,
-    "sparse-jobs": {name: Job(draw) for name, draw in jobs.SPARSE.items()},
-    "applications": _as_given_and_shuffled(applications.APPLICATIONS),
-    "held-out": _as_given_and_shuffled(held_out.APPLICATIONS),
+    "sparse-jobs": _jobs(jobs.SPARSE),
+    "applications": _jobs(applications.APPLICATIONS),
+    "held-out": _jobs(held_out.APPLICATIONS),
     "extra": EXTRA,
     "segments": SEGMENTS,
     "large": LARGE,

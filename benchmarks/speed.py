@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from contenders import ONE_THREAD, PEERS, Effort, race
-from families import FAMILIES, GROUPS
+from families import FAMILIES, GROUPS, shuffled
 from jobs import Arrays
 from results import Result, describe_machine, load_results, save_results
 from tables import report
@@ -24,6 +24,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--files", nargs="+", type=Path, default=[], help="problem files to time")
     add("--seeds", nargs="+", type=int, default=[0])
     add("--scale", type=float, default=1.0, help="multiplies the arcs of each family")
+    add("--shuffle", action="store_true", help="put nodes and arcs in random order")
     add("--engines", nargs="+", choices=engines, default=["auto", "simplex"], help="headline first")
     add("--no-peers", action="store_true", help="time only pwlflow")
     add("--no-one-thread", action="store_true", help="skip the first engine's single-thread run")
@@ -65,7 +66,8 @@ def measure(arguments: argparse.Namespace) -> list[Result]:
     effort = Effort(arguments.repeats, arguments.budget, arguments.cut_off, arguments.time_limit)
     machine = describe_machine()
     results = []
-    for name, group, instance in instances(arguments):
+    for name, group, given in instances(arguments):
+        instance = shuffled(given) if arguments.shuffle else given
         network = instance.network() if isinstance(instance, Arrays) else instance
         print(f"{name}: {network}", file=sys.stderr)
         sizes = network.num_nodes, network.num_arcs, network.num_segments

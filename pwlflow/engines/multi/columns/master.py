@@ -73,8 +73,8 @@ class Master:
         before = self._solver.pivots
         self._solver.solve(primal=primal)
         self._problem.statistics.add(master_pivots=self._solver.pivots - before)
-        if solves := getattr(self._solver, "interior_solves", 0):
-            self._problem.statistics.counters["interior_masters"] = solves
+        if isinstance(self._solver, ContractingSolver) and self._solver.interior_solves:
+            self._problem.statistics.counters["interior_masters"] = self._solver.interior_solves
         price: Floats = -self.program.dual[: self._num_capacities]
         return np.clip(price, 0, self._problem.penalty) + 0.0
 
