@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/disjoint_sets.hpp"
 #include "common/memory.hpp"
 #include "common/network.hpp"
 #include "common/parallel.hpp"
@@ -149,21 +150,31 @@ class Graph {
     return flow;
   }
 
-  // A guess at an optimal tree: first the arcs whose flow lies inside a piece, as that of a basic
-  // arc does, and then those that cost no more than these potentials allow.
+  // A guess at an optimal tree. The arcs whose flow lies inside a piece are basic. Each group of
+  // nodes that those join hangs by its cheapest edge out, unless that has a positive reduced cost.
   [[gnu::noinline]] std::vector<Index> likely_tree_arcs(const Buffer<Sum>& potential) const {
-    std::vector<Index> inner, tight;
+    std::vector<Index> tree;
+    DisjointSets groups(num_nodes());
     for (Index arc = 0; arc < num_arcs(); ++arc) {
       const Edge& edge = edges_[forward_edge_[arc]];
-      const Sum tension = potential[net_.tail[arc]] - potential[edge.to];
-      if (edge.back_cost == -edge.cost) {
-        inner.push_back(arc);
-      } else if (tension >= edge.cost || -tension >= edge.back_cost) {
-        tight.push_back(arc);
-      }
+      if (edge.back_cost == -edge.cost && groups.join(net_.tail[arc], edge.to)) tree.push_back(arc);
     }
-    inner.insert(inner.end(), tight.begin(), tight.end());
-    return inner;
+    std::vector<std::pair<Sum, Index>> way_out(num_nodes(), {1, kNone});
+    for (Index arc = 0; arc < num_arcs(); ++arc) {
+      const Edge& edge = edges_[forward_edge_[arc]];
+      const auto offer = [&](Index from, Index to, Sum reduced_cost) {
+        if (reduced_cost > 0 || groups.leader(from) == groups.leader(to)) return;
+        auto& best = way_out[groups.leader(from)];
+        best = std::min(best, {reduced_cost, arc});
+      };
+      const Sum tension = potential[net_.tail[arc]] - potential[edge.to];
+      offer(net_.tail[arc], edge.to, edge.cost - tension);
+      offer(edge.to, net_.tail[arc], edge.back_cost + tension);
+    }
+    for (const auto& [reduced_cost, arc] : way_out) {
+      if (arc != kNone) tree.push_back(arc);
+    }
+    return tree;
   }
 
   Buffer<Sum> excess;  // negative for a deficit
