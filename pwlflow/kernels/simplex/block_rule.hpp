@@ -21,7 +21,8 @@ class BlockRule final : public EnteringRule<Basis> {
   BlockRule(const Basis& basis, bool is_near_optimum)
       : num_strips_((basis.num_arcs() + kStripLength - 1) / kStripLength),
         least_strips_(std::min(strips_in_root(basis), is_near_optimum ? 3 : num_strips_)),
-        stride_(std::ceil(num_strips_ * kGoldenSection)) {
+        stride_(std::ceil(num_strips_ * kGoldenSection)),
+        is_near_optimum_(is_near_optimum) {
     while (std::gcd(stride_, num_strips_) > 1) ++stride_;
   }
 
@@ -29,8 +30,11 @@ class BlockRule final : public EnteringRule<Basis> {
     reprice_list(basis);
     // Where pivots are dear, it pays to choose them with more care.
     const Index block = least_strips_ + std::min(last.cycle_length / 64, 2 * least_strips_);
+    // Pivots that only mend prices do as well in the input's order, which mostly suits the cache.
+    degenerate_share_ += ((last.step == 0) - degenerate_share_) / 256;
+    const Index stride = is_near_optimum_ && degenerate_share_ > 0.8 ? 1 : stride_;
     for (priced_ = 0; priced_ < num_strips_ && (priced_ < block || list_.empty()); ++priced_) {
-      price_next_strip(basis);
+      price_next_strip(basis, stride);
     }
     return list_.empty() ? kNone : std::ranges::max(list_, {}, &Candidate<Cost>::violation).arc;
   }
@@ -59,9 +63,9 @@ class BlockRule final : public EnteringRule<Basis> {
     list_.resize(kept);
   }
 
-  void price_next_strip(const Basis& basis) {
+  void price_next_strip(const Basis& basis, Index stride) {
     const Index first = next_strip_ * kStripLength;
-    next_strip_ += stride_;
+    next_strip_ += stride;
     if (next_strip_ >= num_strips_) next_strip_ -= num_strips_;
     prefetch_strip(basis.arcs, next_strip_ * kStripLength);
     const auto winner = best_arc(basis.arcs, basis.tree.prices(), first, vectors_);
@@ -75,6 +79,8 @@ class BlockRule final : public EnteringRule<Basis> {
 
   Index num_strips_, least_strips_, stride_, next_strip_ = 0, priced_ = 0;
   std::int64_t strips_priced_ = 0, strips_with_winner_ = 0;
+  bool is_near_optimum_;
+  double degenerate_share_ = 0;  // of the recent pivots
   std::vector<Candidate<Cost>> list_;
   bool vectors_ = use_avx2();
 };
