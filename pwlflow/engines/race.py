@@ -43,7 +43,7 @@ def race(methods: Mapping[str, Method], run: Run) -> Outcome:
 
 def probe(methods: Mapping[str, Method], run: Run, work: int) -> Outcome:
     """Holds one method in memory at a time. Each gets `work`, and the best forecast starts anew."""
-    scores = {}
+    scores: dict[str, int] = {}
     for name, method in methods.items():
         trial = _Race({name: method}, run, give_up_at=work)
         try:

@@ -99,4 +99,5 @@ class DenseGeneration:
 def _rounded(price: Floats) -> Floats:
     """Without the noise of the pivots' updates, so that a whole price comes out whole."""
     fraction, exponent = np.frexp(price)
-    return np.ldexp(np.rint(np.ldexp(fraction, _PRICE_BITS)), exponent - _PRICE_BITS)
+    rounded: Floats = np.ldexp(np.rint(np.ldexp(fraction, _PRICE_BITS)), exponent - _PRICE_BITS)
+    return rounded
