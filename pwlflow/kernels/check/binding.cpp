@@ -18,8 +18,8 @@ bool is_feasible(const Network& net, Numbers flow) {
   bool is_faulty = false;
   for (Index arc = 0; arc < net.num_arcs(); ++arc) {
     const Index last = net.is_linear() ? arc : net.offset[arc + 1] - 1;
-    is_faulty |= !net.no_lower[arc] & (flow[arc] < net.lower[arc]);
-    is_faulty |= !net.no_upper[arc] & (flow[arc] > net.end[last]);
+    is_faulty |= !net.no_lower[arc] && flow[arc] < net.lower[arc];
+    is_faulty |= !net.no_upper[arc] && flow[arc] > net.end[last];
     std::int64_t &at_tail = excess[net.tail[arc]], &at_head = excess[net.head[arc]];
     is_faulty |= __builtin_sub_overflow(at_tail, flow[arc], &at_tail);
     is_faulty |= __builtin_add_overflow(at_head, flow[arc], &at_head);
