@@ -211,15 +211,19 @@ def test_highs_goes_on_where_the_dense_master_gives_up(limit, monkeypatch):
 
 
 def test_contracted_chains_leave_highs_fewer_rows_and_the_same_optimum(monkeypatch):
+    class Uncontracted(highs.LivingModel):
+        interior_solves = 0
+
+        def __init__(self, *setting, is_patient):
+            super().__init__(*setting)
+
     run, rows = highs.LivingModel._run, []
     monkeypatch.setattr(
         highs.LivingModel, "_run", lambda model, *x: rows.append(len(model._rows)) or run(model, *x)
     )
     contracted, fewer = pwlflow.solve(inventory(), "columns"), rows[0]
     rows.clear()
-    monkeypatch.setattr(
-        master, "ContractingSolver", lambda *setting, **_: highs.LivingModel(*setting)
-    )
+    monkeypatch.setattr(master, "ContractingSolver", Uncontracted)
     assert pwlflow.solve(inventory(), "columns").objective == pytest.approx(contracted.objective)
     assert fewer < 0.8 * rows[0]
 
