@@ -84,6 +84,7 @@ for path in sys.argv[1:]:
     assert ["more than 200 times its size" in message for message in bombs] == [True] * 4
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_stops_an_endless_read(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
 
@@ -94,14 +95,12 @@ def test_ctrl_c_stops_an_endless_read(tmp_path):
                 if turn == 3:
                     signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     (feeder := threading.Thread(target=feed)).start()
     try:
         with pytest.raises(KeyboardInterrupt):
             pwlflow.read(pipe)
     finally:
         feeder.join()
-        signal.signal(signal.SIGINT, previous)
 
 
 def test_an_interrupted_write_leaves_the_old_file(tmp_path):

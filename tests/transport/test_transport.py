@@ -413,6 +413,7 @@ def test_the_time_limit_gives_a_status():
     assert (result.status, result.verified) == (pwlflow.Status.LIMIT, False)
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_stops_a_long_solve():
     cost = Distances(*points(np.random.default_rng(14), (100_000, 100_000)))
     timer = threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT))
