@@ -19,7 +19,7 @@ from pwlflow.model.errors import InputError
 from pwlflow.model.labels import shorten
 from pwlflow.model.network import Network
 from pwlflow.model.numbers import Decimals
-from pwlflow.model.rounding import from_given
+from pwlflow.model.rounding import bounds_alone
 from pwlflow.model.run import Run
 from pwlflow.model.solution import Solution
 from pwlflow.model.status import Status
@@ -29,19 +29,7 @@ def between(network: Network, source: int, sink: int) -> Network:
     """The maximum-flow problem on a network's arcs and bounds, without its supplies and costs."""
     if source == sink:
         raise InputError("the source and the sink must be two different nodes")
-    data = network._data
-    if data.given is not None:
-        return Network._wrap(from_given(data.given.bounds_alone()), network._labels, (source, sink))
-    bare = replace(
-        data,
-        supply=np.zeros(data.num_nodes, data.supply.dtype),
-        offset=data.offset if data.is_linear else np.arange(data.num_arcs + 1, dtype=np.int32),
-        end=data.upper,
-        slope=np.zeros(data.num_arcs, np.int64),
-        cost_places=0,
-        balance_tolerance=data.balance_tolerance if data.lower.any() else 0,
-    )
-    return Network._wrap(bare, network._labels, (source, sink))
+    return Network._wrap(bounds_alone(network._data), network._labels, (source, sink))
 
 
 def solve_maximum_flow(network: Network, run: Run, engine: Engine | None = None) -> Solution:

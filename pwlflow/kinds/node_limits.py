@@ -12,7 +12,6 @@ from pwlflow.model.claim import Claim
 from pwlflow.model.errors import InputError
 from pwlflow.model.goal import Goal
 from pwlflow.model.labels import Labels, shorten
-from pwlflow.model.network import Network
 from pwlflow.model.node_limits import LimitedCut, LimitedNetwork, LimitedSolution
 from pwlflow.model.run import Run
 from pwlflow.model.splitting import restored, split, with_throughput
@@ -35,9 +34,8 @@ def maximum_flow_within_limits(
 ) -> LimitedSolution:
     from pwlflow.goals.maximum_flow import between
 
-    loops = network._loops._data
-    free = Network._wrap(replace(loops, slope=loops.slope * 0), network._labels)
-    return _solve(LimitedNetwork._of(between(network, *ends), free), Goal(), engine, run, {})
+    limited = LimitedNetwork._of(between(network, *ends), network._loops)
+    return _solve(limited, Goal(), engine, run, {})
 
 
 def _verify(

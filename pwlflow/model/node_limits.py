@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pwlflow.model.errors import InputError
 from pwlflow.model.network import Network, read_only
 from pwlflow.model.numbers import Indices, to_array, to_floats, to_number
+from pwlflow.model.rounding import bounds_alone
 from pwlflow.model.route import Route
 from pwlflow.model.solution import Cut, Solution
 
@@ -35,6 +36,8 @@ class LimitedNetwork(Network):
                 f"{network._arc_label(int(reversible.argmax()))} has a negative lower bound, so "
                 "it cannot meet a node that has a capacity or a cost; make it a two-way link"
             )
+        if network._terminals is not None:  # costs would distort the prices of a maximum flow
+            loops = Network._wrap(bounds_alone(loops._data), loops._labels)
         limited = cls._wrap(data, network._labels, network._terminals)
         limited._loops = loops
         return limited

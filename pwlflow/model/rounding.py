@@ -82,6 +82,22 @@ def with_costs(network: ScaledNetwork, costs: Column) -> ScaledNetwork:
     return priced.standing_for(given, Rounding(grid, np.inf, smallest))
 
 
+def bounds_alone(network: ScaledNetwork) -> ScaledNetwork:
+    """Linear arcs with the same bounds, and neither supplies nor costs."""
+    if network.given is not None:
+        return from_given(network.given.bounds_alone())
+    arcs = network.num_arcs
+    return replace(
+        network,
+        supply=np.zeros(network.num_nodes, network.supply.dtype),
+        offset=network.offset if network.is_linear else np.arange(arcs + 1, dtype=np.int32),
+        end=network.upper,
+        slope=np.zeros(arcs, np.int64),
+        cost_places=0,
+        balance_tolerance=network.balance_tolerance if network.lower.any() else 0,
+    )
+
+
 def given_of(network: ScaledNetwork) -> Given:
     """The numbers behind a network, which are its own if it was not rounded."""
     if network.given is not None:

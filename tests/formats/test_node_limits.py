@@ -47,6 +47,20 @@ def test_a_maximum_flow_keeps_the_limits(parse):
     assert (solution.objective, solution.cut.full_nodes.tolist()) == (4, [0])
 
 
+@pytest.mark.parametrize("engine", ["auto", "simplex"])
+@pytest.mark.parametrize("cost", [2, 0.5, -3.25, 1 / 3])
+def test_the_costs_of_nodes_play_no_part_in_a_maximum_flow(parse, cost, engine):
+    arcs = [{"tail": tail, "head": head, "capacity": 9, "cost": 0} for tail, head in ("ab", "bc")]
+    nodes = [{"name": "a"}, {"name": "b", "capacity": 4, "cost": cost}, {"name": "c"}]
+    document = {"nodes": nodes, "arcs": arcs}
+    with pytest.warns(pwlflow.InputWarning, match="no account of the costs of its nodes"):
+        stated = parse(json.dumps(document | {"source": "a", "sink": "c"}))
+    called = pwlflow.maximum_flow(parse(json.dumps(document)), "a", "c", engine=engine)
+    for solution in (called, solve(stated, engine)):
+        assert (solution.objective, solution.capacity_price.tolist()) == (4, [0, 1, 0])
+        assert solution.price.tolist() == [0, 1, 1]
+
+
 @pytest.mark.parametrize("extension", ["csv", "json", "npz"])
 def test_files_keep_the_limits(network, folder, extension):
     pwlflow.write(network, folder / f"limits.{extension}")

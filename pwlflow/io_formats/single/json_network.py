@@ -25,7 +25,7 @@ from pwlflow.io_formats.text.scanning import parse_fraction, quoted
 from pwlflow.model.errors import InputError
 from pwlflow.model.labels import shorten
 from pwlflow.model.network import Network
-from pwlflow.model.node_limits import with_limits_of
+from pwlflow.model.node_limits import LimitedNetwork, with_limits_of
 from pwlflow.model.numbers import decimal_places, format_units
 
 _OWN_KEYS = ("format", "version", "nodes", "arcs", "source", "sink", "rounded", "directed")
@@ -56,6 +56,8 @@ def read(source: Source, document: dict[str, Any], tables: Options | None = None
         return listed
     if ("source" in top or "sink" in top) and not options.asks_maximum_flow:
         network = with_terminals(network, *(_find(network, top, key) for key in ("source", "sink")))
+        if isinstance(listed, LimitedNetwork) and listed.node_cost.any():
+            source.warn("a maximum flow takes no account of the costs of its nodes")
     if top.get("rounded") is not None:
         network = _as_rounded(network, top["rounded"])
     for curve in curves.from_json(top.get("curves", [])):
