@@ -6,6 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+import stored_networks as stored
+from scipy.sparse import issparse
 
 import pwlflow
 from pwlflow import MultiNetwork, Network, solve
@@ -59,6 +61,20 @@ def public_objects():
         "outcomes": pwlflow.solve_many([plan, "no-such-file.min"], jobs=1),
         "inventory_model": inventory,
         "inventory_plan": inventory.solve(),
+        "multi_best_effort": solve(
+            MultiNetwork.from_demands([0], [1], capacity=1, **pair), best_effort=True
+        ),
+        "multi_routes": pwlflow.decompose(solve(stored.NAMED_MULTI)),
+        "limited_solution": solve(stored.LIMITED),
+        "limited_cut": pwlflow.maximum_flow(stored.LIMITED, "Hub", "Store"),
+        "limited_multi_solution": solve(stored.LIMITED_MULTI),
+        "curved_network": stored.CURVED,
+        "quadratic_solution": solve(stored.QUADRATIC),
+        "equilibrium": solve(stored.ROADS),
+        "system_optimum": solve(stored.ROADS.for_system_optimum()),
+        "distances": pwlflow.Distances([[0, 0], [4, 0]], [[4, 3], [0, 1]], "euclidean"),
+        "transport": pwlflow.transport([[1, 4], [2, 3]], [5, 5], [4, 6]),
+        "transport_infeasible": pwlflow.transport([[1, math.inf], [2, math.inf]], 1, 1),
         "errors": [
             _raised(lambda: Network.from_arrays([0], [1], capacity=-1)),
             _raised(lambda: solve(multi, "simplex")),
@@ -92,6 +108,8 @@ def shown(thing):
         return [type(thing).__name__, str(thing)]
     if isinstance(thing, np.ndarray | np.generic):
         return shown(thing.tolist())
+    if issparse(thing):
+        return shown(thing.toarray())
     if is_ours(thing) and not isinstance(thing, str):
         values = {name: _attribute(thing, name) for name in attribute_names(thing)}
         return {name: shown(value) for name, value in values.items() if not callable(value)}

@@ -13,6 +13,13 @@ import pwlflow.ot
 import pwlflow.scipy
 from pwlflow.cli.exits import ExitCode
 
+BUILT_BY_USERS = [
+    pwlflow.Solver,
+    pwlflow.InventoryModel,
+    pwlflow.Distances,
+    *pwlflow.curves.Curve.__subclasses__(),
+]
+
 
 def parameter_lines(name, function):
     """A caller relies on a parameter's name, its default, and its position if it has one."""
@@ -32,7 +39,7 @@ def library_lines():
     for module in (pwlflow, pwlflow.curves, pwlflow.networkx, pwlflow.ot, pwlflow.scipy):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
-            if inspect.isfunction(thing) or name in ("Solver", "InventoryModel"):
+            if inspect.isfunction(thing) or thing in BUILT_BY_USERS:
                 yield from parameter_lines(path, thing)
             elif inspect.isclass(thing) and issubclass(thing, BaseException):
                 yield from (f"{path} is a {base.__name__}" for base in thing.__mro__)

@@ -5,12 +5,14 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from stored_networks import NETWORK_FILES, SOLUTION_FILES
 
 import pwlflow
 from pwlflow import Network
 from pwlflow.io_formats import read_claim
 
 VERSION_1 = Path(__file__).parent / "written" / "1"
+VERSION_2 = VERSION_1.with_name("2")
 PLAN = Network.from_arcs(
     [
         (0, 1, [(4, 0.5), (math.inf, 3)], 1),
@@ -47,3 +49,13 @@ def test_solutions(extension):
     claim = read_claim(VERSION_1 / f"solution.{extension}", PLAN)
     assert (claim.flow.units.tolist(), claim.flow.places) == ([45, -45, 30], 1)
     assert claim.price is not None
+
+
+@pytest.mark.parametrize("name", NETWORK_FILES)
+def test_networks_of_version_2(name):
+    assert pwlflow.read(VERSION_2 / name) == NETWORK_FILES[name]
+
+
+@pytest.mark.parametrize("name", SOLUTION_FILES)
+def test_solutions_of_version_2(name):
+    assert pwlflow.verify(SOLUTION_FILES[name], VERSION_2 / name)
