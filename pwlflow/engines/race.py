@@ -44,17 +44,21 @@ def race(methods: Mapping[str, Method], run: Run) -> Outcome:
 def probe(methods: Mapping[str, Method], run: Run, work: int) -> Outcome:
     """Holds one method in memory at a time. Each gets `work`, and the best forecast starts anew."""
     scores: dict[str, int] = {}
-    for name, method in methods.items():
-        trial = _Race({name: method}, run, give_up_at=work)
+    for name, weight in _weights(methods).items():
+        trial = _Race({name: methods[name]}, run, give_up_at=work)
         try:
             return trial.result()
         except _DroppedError:
-            weight = _OUTSIDER_WEIGHT if scores else _FAVOURITE_WEIGHT
-            scores[name] = int(trial.lanes[0].meter[_FORECAST]) * weight
+            scores[name] = trial.lanes[0].forecast * weight
         except InputError:
             scores[name] = _UNLIMITED
     best = min(scores, key=scores.__getitem__)
     return Outcome(best, methods[best](run))
+
+
+def _weights(methods: Mapping[str, Method]) -> dict[str, int]:
+    favourite = next(iter(methods))
+    return dict.fromkeys(methods, _OUTSIDER_WEIGHT) | {favourite: _FAVOURITE_WEIGHT}
 
 
 class _DroppedError(Exception):
@@ -64,9 +68,11 @@ class _DroppedError(Exception):
 class _Lane:
     """The `should_stop` of one method's kernels, which keep its `meter`."""
 
-    def __init__(self, name: str, method: Method, wait_for_turn: Callable[["_Lane"], None]):
-        self.name, self.method, self.wait_for_turn = name, method, wait_for_turn
-        self.weight = _OUTSIDER_WEIGHT
+    def __init__(
+        self, name: str, method: Method, weight: int, wait_for_turn: Callable[["_Lane"], None]
+    ):
+        self.name, self.method, self.weight = name, method, weight
+        self.wait_for_turn = wait_for_turn
         self.meter = np.zeros(3, np.int64)
         self.iterations = 0
         self.has_turn = self.has_ended = False
@@ -74,8 +80,12 @@ class _Lane:
         self.error: BaseException | None = None
 
     @property
+    def forecast(self) -> int:
+        return int(self.meter[_FORECAST])
+
+    @property
     def score(self) -> int:
-        return int(self.meter[_FORECAST]) * self.weight
+        return self.forecast * self.weight
 
     def __call__(self, iterations: int) -> bool:
         self.iterations = iterations or self.iterations
@@ -92,8 +102,10 @@ class ThreadRun(Run):
 
 class _Race:
     def __init__(self, methods: Mapping[str, Method], run: Run, give_up_at: int = _UNLIMITED):
-        self.lanes = [_Lane(name, method, self._wait_for_turn) for name, method in methods.items()]
-        self.lanes[0].weight = _FAVOURITE_WEIGHT
+        self.lanes = [
+            _Lane(name, methods[name], weight, self._wait_for_turn)
+            for name, weight in _weights(methods).items()
+        ]
         self._run = run
         self._give_up_at = give_up_at
         self._score_to_beat = _UNLIMITED
@@ -163,7 +175,7 @@ class _Race:
 
     def _wait_for_turn(self, lane: _Lane) -> None:
         with self._turns_changed:
-            if lane.meter[_FORECAST] > lane.meter[_ALLOWANCE]:
+            if lane.forecast > lane.meter[_ALLOWANCE]:
                 lane.has_turn = False
             self._share_turns()
             self._turns_changed.wait_for(lambda: lane.has_turn or self._is_beaten(lane))

@@ -93,6 +93,12 @@ def test_a_probe_commits_to_the_best_forecast():
     assert (outcome.winner, outcome.answer.iterations, doomed.done) == ("fair", 50, 11)
 
 
+@pytest.mark.parametrize(("forecast", "winner"), [(50, "first"), (51, "second")])
+def test_a_probe_favours_the_first_as_a_race_does(forecast, winner):
+    methods = {"first": Runner(40, forecast=forecast), "second": Runner(40, forecast=40)}
+    assert probe(methods, Run(), 10 * STEP).winner == winner
+
+
 @pytest.mark.parametrize("method", [optimise, cost_scaling.solve])
 def test_kernels_count_their_work_and_can_be_dropped(method):
     network = generate("netgen", 1, nodes=2048)._data
