@@ -40,6 +40,10 @@ def shuffled(instance: pwlflow.Network | jobs.Arrays) -> pwlflow.Network | jobs.
     rng = np.random.default_rng(0)
     if isinstance(instance, jobs.Arrays):
         return instance.shuffled(rng)
+    if instance._kind != "flow" or instance._data.given is not None:
+        raise pwlflow.InputError(
+            "--shuffle cannot reorder terminals, node limits, curves or floats"
+        )
     data = instance._data.of_arcs(rng.permutation(instance.num_arcs))
     number = rng.permutation(instance.num_nodes).astype(np.int32)
     ends = {"tail": number[data.tail], "head": number[data.head]}
